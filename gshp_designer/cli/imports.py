@@ -21,7 +21,8 @@ from gshp_designer.project.loads import USES
 
 
 @contextmanager
-def _about(file: Path) -> Iterator[None]:
+def about(file: Path) -> Iterator[None]:
+    """Put the file's name before a message."""
     try:
         yield
     except InputError as error:
@@ -37,11 +38,11 @@ def loads(
     as_json: bool,
 ) -> None:
     """`layout` is the sheet and the decimal mark; `where` is the scenario and the circuit."""
-    with _about(file):
+    with about(file):
         found = import_loads(read_table(file, *layout), file.name, choices)
     if into:
         project = read_project(into)
-        with _about(into):
+        with about(into):
             scenario = find_scenario(project, where[0])
             operation = found.as_operation(scenario.operation_of(where[1]))
             project = with_operation(project, project.scenarios.index(scenario), where[1], operation)
@@ -84,7 +85,7 @@ def response_test(
 ) -> None:
     """`borehole` is length, radius and the ground's heat capacity; `hours` is the window."""
     project = read_project(into) if into else None
-    with _about(file):
+    with about(file):
         test = import_test(
             read_table(file, *layout), columns, project.exchanger.fluid if project and project.exchanger else Fluid()
         )
@@ -96,8 +97,14 @@ def response_test(
     if project and into:
         from gshp_designer.design.response_test import apply_test
 
-        with _about(into):
-            project = apply_test(project, site, fit, {"conductivity", "resistance", "temperature"}, file.name)
+        parts = {"conductivity", "resistance", "temperature"}
+        if project.ground.surface.kind != "sinusoid":
+            parts.remove("temperature")
+            click.echo(
+                "Note: The project's surface sets the ground's temperature, so the test's is left out.", err=True
+            )
+        with about(into):
+            project = apply_test(project, site, fit, parts, file.name)
         save(project, into)
     for note in (*test.notes, *fit.warnings):
         click.echo(f"Note: {note}", err=True)
@@ -126,11 +133,11 @@ def log(
     as_json: bool,
 ) -> None:
     """`columns` are those of depth and temperature."""
-    with _about(file):
+    with about(file):
         found = import_log(read_table(file, *layout), *columns)
     if into:
         project = read_project(into)
-        with _about(into):
+        with about(into):
             row = project.scenarios.index(find_scenario(project, scenario))
         save(with_value(project, ("scenarios", row, "start_from"), found.start), into)
     for note in found.notes:

@@ -130,11 +130,13 @@ def report(project: Path, output: Path, paper: str) -> None:
 )  # fmt: skip
 @click.option("--scenario", metavar="NAME", help="By default, the first, or all of them in a plot.")
 @click.option(
-    "--table", type=click.Choice(["series", "years", "boreholes", "probes", "limits", "wells", "water"]),
+    "--table",
+    type=click.Choice(["series", "years", "boreholes", "probes", "limits", "wells", "water", "column", "soil"]),
     default="series", show_default=True, help="For CSV. A workbook holds them all.",
 )  # fmt: skip
 @click.option(
-    "--plot", type=click.Choice(["temperatures", "power", "energy", "plant", "ice", "wells", "probes"]),
+    "--plot",
+    type=click.Choice(["temperatures", "power", "energy", "plant", "ice", "wells", "probes", "soil", "surface"]),
     default="temperatures", show_default=True, help="For PNG and SVG.",
 )  # fmt: skip
 @click.option("--snapshot", metavar="N", default="last", show_default=True, help="For VTK: from 1, last or all.")
@@ -243,6 +245,51 @@ def log(file: Path, into: Path | None, scenario: str | None, as_json: bool, **gi
 
     layout, columns = (given["sheet"], given["decimal"]), (given["depth"], given["temperature"])
     imports.log(file, layout, columns, into, scenario, as_json)
+
+
+@commands.command()
+@_file
+@click.option("--air-temperature", metavar="COL", help="Of a table: a header, a number from 1, or none.")
+@click.option("--sun", metavar="COL", help="Likewise.")
+@click.option("--humidity", metavar="COL", help="Likewise.")
+@click.option("--dew-point", metavar="COL", help="Likewise, in place of the humidity.")
+@click.option("--wind", metavar="COL", help="Likewise.")
+@click.option("--sky", metavar="COL", help="Likewise: the long-wave radiation.")
+@click.option("--cloud", metavar="COL", help="Likewise.")
+@_sheet
+@_decimal
+@_into
+@click.option(
+    "--surface", type=click.Choice(["weather", "sinusoid"]),
+    help="With --into: let the surface follow the weather, or take the sine wave that it suggests.",
+)  # fmt: skip
+@click.option("--shape-loads", is_flag=True, help="With --into: turn the scenarios' annual totals into hourly loads.")
+@_json
+def weather(
+    file: Path, sheet: str | None, decimal: str | None, into: Path | None, surface: str | None, shape_loads: bool,
+    as_json: bool, **columns: str | None,
+) -> None:  # fmt: skip
+    """Read weather from an EPW or KNMI FILE, zipped or not, or from a table."""
+    if (surface or shape_loads) and not into:
+        raise click.UsageError("--surface and --shape-loads change a project. Name it with --into.")
+    from gshp_designer.cli import surfaces
+
+    chosen = {role: key for role, key in columns.items() if key}
+    surfaces.weather(file, (sheet, decimal), chosen, into, surface, shape_loads, as_json)
+
+
+@commands.command()
+@_file
+@click.option("--temperature", metavar="COL", help="A header, or a number from 1.")
+@_sheet
+@_decimal
+@_into
+@_json
+def surface(file: Path, temperature: str | None, into: Path | None, as_json: bool, **given: Any) -> None:
+    """Read a measured series of surface temperature from FILE."""
+    from gshp_designer.cli import surfaces
+
+    surfaces.series(file, (given["sheet"], given["decimal"]), temperature, into, as_json)
 
 
 @commands.command("carry-on")

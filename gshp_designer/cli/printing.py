@@ -22,6 +22,7 @@ from gshp_designer.results.figures import (
     yearly_table,
 )
 from gshp_designer.results.reader import Result
+from gshp_designer.results.soil_figures import soil_tables, soil_years
 from gshp_designer.results.summary import Summary
 from gshp_designer.results.texts import Figure
 from gshp_designer.results.water_figures import water_tables
@@ -43,6 +44,7 @@ def as_data(result: Result) -> dict[str, Any]:
         "years": [dataclasses.asdict(year) for year in summary.years],
         "circuits": {name: _circuit_data(result.summary(name)) for name in (circuits if len(circuits) > 1 else ())},
         "water": (water := result.water_summary()) and dataclasses.asdict(water),
+        "soil": (soil := result.soil_summary()) and dataclasses.asdict(soil),
     }
 
 
@@ -57,16 +59,18 @@ def print_json(data: dict[str, Any]) -> None:
 def print_run(result: Result) -> None:
     project, named = result.project, [(result.scenario.name, result)]
     _print(f"{project.name}: {result.scenario.name}\n")
-    if len(figures := headline_figures([result], project.limits)[0]) > 1:
+    if figures := headline_figures([result], project.limits)[0]:
         print_table([["", "", "", ""], *([f.label, f.value, f.detail, _verdict(f)] for f in figures)], "left")
     _print_margins(named)
     _print_totals(named)
     yearly = figures_in([result], also_zero=False)
     for first in range(0, len(yearly), _MOST_COLUMNS):
         print_table(yearly_table(result, yearly[first : first + _MOST_COLUMNS]))
-    for table in water_tables(named):
+    for table in filter(
+        None, (*water_tables(named), *soil_tables(named, project.soil), soil_years(result, project.soil))
+    ):
         print_table(table)
-    if result.rows("snapshots") or project.boreholes:
+    if result.rows("snapshots") or project.boreholes or result.budget.gross:
         _print(budget_text(result))
     _print_probes([result])
     _print(f"Results: {result.path}")
@@ -76,7 +80,7 @@ def print_comparison(base: Project, results: Sequence[Result]) -> None:
     named = [(result.scenario.name, result) for result in results]
     _print(f"{base.name}\n")
     by_label = zip(*headline_figures(results, base.limits), strict=True)
-    if len(rows := [[figures[0].label, *map(_cell, figures)] for figures in by_label]) > 1:
+    if rows := [[figures[0].label, *map(_cell, figures)] for figures in by_label]:
         print_table([["", *(name for name, _ in named)], *rows], "left")
     _print_margins(named)
     if any(result.project.boreholes for result in results):
@@ -88,7 +92,7 @@ def print_comparison(base: Project, results: Sequence[Result]) -> None:
     for figure in figures_in(results, also_zero=False):
         _print(figure.heading)
         print_table(comparison_table(named, figure))
-    for table in water_tables(named):
+    for table in (*water_tables(named), *soil_tables(named, base.soil)):
         print_table(table)
     _print_probes(results)
     for name, result in named:

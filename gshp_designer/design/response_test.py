@@ -2,10 +2,13 @@
 
 from dataclasses import asdict
 
+from gshp_designer.physics.climate import with_sine_wave
 from gshp_designer.physics.geotherm import equivalent_profile, mean_conductivity
 from gshp_designer.physics.response_test import Fit, Trial
+from gshp_designer.physics.strata import sliced_layers
 from gshp_designer.project.dates import HOUR
 from gshp_designer.project.editing import with_value
+from gshp_designer.project.errors import InputError
 from gshp_designer.project.exchanger import ResistanceExchanger
 from gshp_designer.project.model import Project
 
@@ -14,11 +17,15 @@ def apply_test(project: Project, site: Trial, fit: Fit, parts: set[str], source:
     """`parts` are "conductivity", "resistance" and "temperature". The test's borehole begins where the first does."""
     top = project.boreholes[0].buried_depth if project.boreholes else 0.0
     bottom, ground = top + site.length, project.ground
-    profile = dict(equivalent_profile(ground, top, bottom))
+    profile = dict(equivalent_profile(natural := with_sine_wave(project), top, bottom))
+    if "temperature" in parts and ground.surface.kind != "sinusoid":
+        raise InputError(
+            "the surface sets the ground's temperature here. Leave out the test's, or first choose a sine wave."
+        )
     if "conductivity" in parts:
         # A test sees only the mean, so the layers that it passes keep their ratios.
         factor, bases = (
-            fit.conductivity / mean_conductivity(ground, top, bottom),
+            fit.conductivity / mean_conductivity(sliced_layers(natural, bottom), top, bottom),
             [*ground.layer_tops[1:], float("inf")],
         )
         for row, (layer, layer_top, base) in enumerate(zip(ground.layers, ground.layer_tops, bases, strict=True)):

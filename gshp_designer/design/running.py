@@ -53,7 +53,7 @@ def run_to_file(project: Project, scenario: Scenario, path: Path) -> Generator[i
 def _write(project: Project, simulation: Simulation, path: Path) -> Generator[int, None, None]:
     writer, complete, reason = None, False, ""
     try:
-        writer = ResultWriter(path, project, simulation.scenario, simulation.layout)
+        writer = ResultWriter(path, project, simulation.scenario, simulation.layout, simulation.column_depths)
         for block in simulation.blocks():
             writer.append(block)
             hours = round(block.time[-1] / HOUR)

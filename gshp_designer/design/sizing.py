@@ -10,7 +10,8 @@ import numpy as np
 from gshp_designer.arrays import Floats
 from gshp_designer.design.search import Found, Problem, search
 from gshp_designer.design.trials import Outcome, Progress, for_trials, own_operations, try_out, with_own_operations
-from gshp_designer.physics.geotherm import undisturbed_temperature
+from gshp_designer.physics.climate import with_sine_wave
+from gshp_designer.physics.geotherm import steady_temperature
 from gshp_designer.project.errors import InputError
 from gshp_designer.project.loads import USES, AnnualLoads, Loads, MonthlyLoads
 from gshp_designer.project.model import Project, Quality
@@ -102,7 +103,7 @@ def mean_undisturbed(project: Project, lengths: Floats) -> Floats:
     top = float(np.mean([each.buried_depth for each in own]))
     drop = sum(each.length * (each.bottom - each.buried_depth) for each in own) * len(own) / project.active_length**2
     depths = top + drop * np.append(0, np.geomspace(0.1, lengths.max(), 300))
-    profile = undisturbed_temperature(project.ground, depths, np.array([0, 182.5])).mean(axis=0)
+    profile = steady_temperature(with_sine_wave(project), depths)
     means = np.cumsum(np.diff(depths) * (profile[1:] + profile[:-1]) / 2) / (depths[1:] - top)
     return np.asarray(np.interp(top + drop * lengths, depths[1:], means))
 

@@ -17,7 +17,7 @@ from gshp_designer.exchange.numbers import is_number
 from gshp_designer.exchange.stamps import is_stamp
 from gshp_designer.project.errors import InputError
 
-_MOST_BYTES = 300e6
+MOST_BYTES = 300_000_000
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -38,21 +38,25 @@ class Cells:
     notes: list[str] = field(default_factory=list)
 
 
-def read_cells(path: Path, sheet: str | None = None, decimal: str | None = None) -> Cells:
+def file_bytes(path: Path) -> bytes:
     try:
-        if path.stat().st_size > _MOST_BYTES:
+        if path.stat().st_size > MOST_BYTES:
             raise InputError("this file is too large. Save the columns that are needed, in steps of a minute or more.")
-        data = path.read_bytes()
+        return path.read_bytes()
     except OSError as error:
         raise InputError(f"cannot be read ({error.strerror}). Check the name and the folder.") from None
+
+
+def read_cells(path: Path, sheet: str | None = None, decimal: str | None = None) -> Cells:
+    data = file_bytes(path)
     if data.startswith(b"PK\x03\x04"):
         return _of_workbook(data, sheet)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError("this is an old or a locked Excel file. Save it as .xlsx or CSV, without a password.")
-    return split_text(_decoded(data), decimal)
+    return split_text(decoded(data), decimal)
 
 
-def _decoded(data: bytes) -> str:
+def decoded(data: bytes) -> str:
     """Only headers depend on the code page, so a Western one that gives usual letters is taken before any guess."""
     likely = [name for mark, name in _MARKS if data.startswith(mark)][:1]
     if not likely and data[:200].count(0) > len(data[:200]) // 3:

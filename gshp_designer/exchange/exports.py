@@ -14,11 +14,14 @@ from gshp_designer.project.errors import InputError
 from gshp_designer.project.model import MAIN_CIRCUIT, Project
 from gshp_designer.results.figures import figures_in
 from gshp_designer.results.reader import Result
+from gshp_designer.results.soil_figures import soil_tables
+from gshp_designer.results.soil_summary import SoilRecord
 from gshp_designer.results.water_figures import water_tables
-from gshp_designer.solver.output import OF_THE_GROUND, SERIES, WATER_SERIES
+from gshp_designer.solver.output import BALANCE_TERMS, OF_THE_GROUND, SERIES, WATER_SERIES
 
 TABLES = ("series", "years", "boreholes", "probes", "limits")
 WATER_TABLES = ("wells", "water")
+SOIL_TABLES = ("column", "soil")
 _EXCEL_ROWS = 1_048_576
 Rows = Iterable[Sequence[Any]]
 
@@ -40,8 +43,12 @@ def writing(path: Path) -> Iterator[Path]:
         ) from None
 
 
+def tables_of(result: Result) -> tuple[str, ...]:
+    return TABLES + WATER_TABLES * bool(result.project.groundwater) + SOIL_TABLES * bool(result.rows("column"))
+
+
 def export_table(project: Project, name: str, result: Result, path: Path, table: str = "series") -> None:
-    """One of the `TABLES` or `WATER_TABLES` as CSV, or all that apply as the sheets of a workbook."""
+    """One of the `tables_of` a result as CSV, or all that apply as the sheets of a workbook."""
     if path.suffix.lower() == ".csv":
         with writing(path) as draft, draft.open("w", encoding="utf-8-sig", newline="") as file:
             csv.writer(file).writerows([_inert(cell) for cell in row] for row in _rows(project, name, result, table))
@@ -58,7 +65,7 @@ def export_table(project: Project, name: str, result: Result, path: Path, table:
 
     with writing(path) as draft:
         book = openpyxl.Workbook(write_only=True)
-        for each in (*TABLES, *(WATER_TABLES if result.project.groundwater else ())):
+        for each in tables_of(result):
             sheet = book.create_sheet(each.capitalize())
             sheet.freeze_panes = "A2"
             for row in _rows(project, name, result, each):
@@ -94,11 +101,14 @@ def _rows(project: Project, name: str, result: Result, table: str) -> Rows:
         return [["Scenario", "Year", "Hours", *(each.heading for each in figures)], *years]
     if table == "boreholes":
         return _boreholes(result)
-    if table == "water":
-        rows = ([title, *row] for (title, _), *body in water_tables([(name, result)]) for row in body)
+    if table in ("water", "soil"):
+        tables = water_tables([(name, result)]) if table == "water" else soil_tables([(name, result)], project.soil)
+        rows = ([title, *row] for (title, _), *body in tables for row in body)
         return [["Subject", "Figure", name], *([title, label, _as_number(text)] for title, label, text in rows)]
     if table == "wells":
         return _wells(result)
+    if table == "column":
+        return _column(project, result)
     columns = {}
     if table == "probes":
         columns = {
@@ -127,6 +137,20 @@ def _as_number(text: str) -> float | str:
         return float(text.replace(",", ""))
     except ValueError:
         return text
+
+
+def _column(project: Project, result: Result) -> Rows:
+    if not result.rows("column"):
+        return _against_time(np.zeros(0), result.scenario.start, {})
+    record, columns = SoilRecord(result.project.ground, result.__getitem__), {}
+    kinds = {"Mean at": record.temperature, "Lowest at": record.lowest, "Highest at": record.highest}
+    for depth in sorted({0.0, *project.soil.depths}):
+        for words, values in (kinds if record.is_daily else {"At": record.temperature}).items():
+            columns[f"{words} {depth:g} m (°C)"] = record.at(depth, values)
+    if result.project.ground.surface.kind == "weather":
+        columns["Air (°C)"] = result["column/air_temperature"]
+        columns |= {f"{title} (W/m²)": result[f"column/{key}"] for key, title in BALANCE_TERMS.items()}
+    return _against_time(record.time, result.scenario.start, columns)
 
 
 def _wells(result: Result) -> Rows:

@@ -20,6 +20,8 @@ FLOW_UNITS = {
     "kg/h": 1 / 3.6e6,
 }
 
+TEMPERATURE = r"temp(?!s\b)|° ?[cf]|deg ?[cf]|^t\b"
+
 _SPELLINGS = {
     r"kilowatts?|kwh ?/ ?h": "kw",
     r"megawatts?|mwh ?/ ?h": "mw",

@@ -59,6 +59,22 @@ class Table:
             raise InputError(f'"{key}" is not one column of numbers. Choose from: {listed(self.columns)}.')
         return found[0]
 
+    def headed(self, pattern: str) -> list[Column]:
+        """Those whose header, in plain letters, holds the pattern."""
+        return [
+            each for each in self.columns if any(re.search(pattern, headers.plain(line)) for line in each.lines[:2])
+        ]
+
+    def column_for(self, key: str | int | None, pattern: str, role: str) -> Column:
+        """The one named by `key`, or else the only one that is `headed` so."""
+        if key is not None:
+            return self.column(key)
+        if len(found := self.headed(pattern)) != 1:
+            raise InputError(
+                f"the headers do not tell which column is the {role}. Choose one of: {listed(self.columns)}."
+            )
+        return found[0]
+
     def time_column(self) -> Column | None:
         """One of numbers that count the time."""
         for column in self.columns:

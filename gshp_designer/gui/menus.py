@@ -101,6 +101,7 @@ class Menus(QObject):
         self._add(menu, "Save &as…", files.save_as, "Ctrl+Shift+S")
         menu.addSeparator()
         self._add(menu, "Import &loads…", self._window.import_loads, "Ctrl+L")
+        self._add(menu, "Import &weather…", self._window.import_weather)
         self._add(menu, "Response &test…", self._window.evaluate_response_test)
         menu.addSeparator()
         self._add(menu, "Re&port…", self._window.write_report, "Ctrl+P", "report", "Write the design report as a PDF")
@@ -142,6 +143,7 @@ class Menus(QObject):
             ("&Well", "wells", "Ctrl+7", "Click to place wells"),
             ("R&iver", "river", "Ctrl+8", "Click along a river"),
             ("&Zone", "ground zone", "Ctrl+9", "Click the corners of a body of other material"),
+            ("Pa&tch", "patch", "Ctrl+Shift+9", "Click the corners of a building or a car park"),
         ):
             action = tools.addAction(
                 self._add(menu, text, partial(plan.set_tool, tool), keys, tool.removesuffix("s").replace(" ", "-"), tip)
@@ -174,13 +176,9 @@ class Menus(QObject):
 
     def _view_menu(self) -> None:
         menu, workspace = self._window.menuBar().addMenu("&View"), self._window.workspace
-        for index in range(workspace.views.count()):
-            self._add(
-                menu,
-                "&" + workspace.views.tabText(index),
-                partial(workspace.views.setCurrentIndex, index),
-                f"F{7 + index}",
-            )
+        views = {"&Plan": "F7", "&Section": "F8", "&Comparison": "F9", "Soil co&lumn": "Shift+F8"}
+        for index, text in enumerate(views):
+            self._add(menu, text, partial(workspace.views.setCurrentIndex, index), views[text])
         menu.addSeparator()
         self._add(
             menu,
@@ -215,7 +213,7 @@ class Menus(QObject):
         draw = QToolButton(popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
         draw.setText("Draw")
         draw.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-        draw.addActions([self.actions[name] for name in ("Boundary", "No drilling", "Zone", "River")])
+        draw.addActions([self.actions[name] for name in ("Boundary", "No drilling", "Zone", "Patch", "River")])
         self._icons[draw] = "boundary"
         self._fill(workspace.plan_tools, "Select", "Borehole", "Pattern", "Well", "Probe", draw, "Measure")
         self._fill(workspace.plan_tools, "", "Fit", workspace.snap)

@@ -26,6 +26,8 @@ _TABLES = {
     "Limits (*.csv)": "limits",
     "Series of wells and doublets (*.csv)": "wells",
     "Figures of wells, doublets and plumes (*.csv)": "water",
+    "Series of the soil column (*.csv)": "column",
+    "Figures of the soil column (*.csv)": "soil",
 }
 
 

@@ -34,8 +34,8 @@ class Plot(pg.PlotWidget):  # type: ignore[misc]
 class Preview(Plot):
     """A small, fixed plot inside a form. The wheel scrolls the form."""
 
-    def __init__(self, height: int) -> None:
-        super().__init__()
+    def __init__(self, height: int, **options: Any) -> None:
+        super().__init__(**options)
         self.setFixedHeight(height)
         self.setMinimumWidth(100)
         self.getPlotItem().setContentsMargins(0, 7, 4, 0)  # room for the labels at the axes' ends

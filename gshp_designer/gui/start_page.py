@@ -31,8 +31,9 @@ class StartPage(QWidget):
                 "open",
                 partial(files.open, path),
             )
+        right.addWidget(theme.plain_label("Examples", colour=theme.ink(170)))
         for name, title in EXAMPLES.items():
-            _add(right, title, "Example", "pattern", partial(files.open_example, name))
+            _add(right, title, "", "pattern", partial(files.open_example, name))
         for column, layout in ((2, left), (3, right)):
             layout.addStretch()
             grid.addLayout(layout, 2, column)
@@ -47,6 +48,6 @@ def _add(layout: QVBoxLayout, title: str, description: str, icon: str, action: C
     button = QCommandLinkButton(title.replace("&", "&&"), description)
     button.setObjectName(title)
     button.setIcon(theme.icon(icon))
-    button.setFixedHeight(3 * button.fontMetrics().height() + 14)
+    button.setFixedHeight(button.fontMetrics().height() * (6 if description else 3) // 2 + 14)
     button.clicked.connect(lambda: action())
     layout.addWidget(button)

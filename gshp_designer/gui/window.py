@@ -10,6 +10,7 @@ from gshp_designer.gui.canvas.pattern_dialog import PatternDialog
 from gshp_designer.gui.editors.inputs import TextInput
 from gshp_designer.gui.editors.operation import import_loads
 from gshp_designer.gui.importing.table_dialog import ask_for_table
+from gshp_designer.gui.importing.weather import open_weather
 from gshp_designer.gui.menus import Menus
 from gshp_designer.gui.models import edits
 from gshp_designer.gui.models.document import Document, Place
@@ -68,6 +69,8 @@ class MainWindow(QMainWindow):
     def _show_workspace(self) -> None:
         self.pages.setCurrentWidget(self.workspace)
         self.workspace.views.setCurrentIndex(0)
+        if self.document.project.is_column_alone:
+            self.workspace.views.setCurrentWidget(self.workspace.soil)
         self.workspace.panel.show_plot()
         self.workspace.plan.setFocus()
 
@@ -104,7 +107,8 @@ class MainWindow(QMainWindow):
         if self._may_run():
             for key in self.document.keys:
                 self.results.set_ticked(key, True)
-            self.workspace.views.setCurrentWidget(self.workspace.comparison)
+            is_soil = self.document.project.is_column_alone
+            self.workspace.views.setCurrentWidget(self.workspace.soil if is_soil else self.workspace.comparison)
             self.runs.run_what_is_missing()
 
     def add_counterpart(self) -> None:
@@ -156,6 +160,11 @@ class MainWindow(QMainWindow):
         row = self.document.row
         self.document.select(Place("scenarios", (row,)))
         import_loads(self.document, row, None, self)
+
+    def import_weather(self) -> None:
+        self._settle()
+        self.document.select(Place("weather"))
+        open_weather(self.document, self)
 
     def evaluate_response_test(self) -> None:
         self._settle()

@@ -16,6 +16,7 @@ from gshp_designer.gui.models.result_set import ResultSet
 from gshp_designer.gui.models.tree import COLUMNS, ROOT, Index, ProjectModel
 from gshp_designer.gui.views.comparison import Comparison
 from gshp_designer.gui.views.panel import ResultPanel
+from gshp_designer.gui.views.soil import SoilView
 
 _SNAPS = {0.0: "No snap", **{step: f"Snap {step:g} m" for step in (0.1, 0.5, 1.0, 2.0, 5.0)}}
 _MOST_LISTED_BOREHOLES = 12
@@ -60,7 +61,7 @@ class ProjectTree(QTreeView):
         document.changed.connect(self._hide_what_is_unused)
 
     def _hide_what_is_unused(self) -> None:
-        for group in ("zones", "wells", "doublets"):
+        for group in ("zones", "patches", "wells", "doublets"):
             self.setRowHidden(self._model.group_index(group).row(), ROOT, not self._document.value(LISTS[group]))
 
     def _forget_length(self) -> None:
@@ -102,6 +103,9 @@ class Workspace(QWidget):
         self.views.addTab(_stacked(self.plan_tools, self.plan), "Plan")
         self.views.addTab(_stacked(self.section_tools, self.section), "Section")
         self.views.addTab(self.comparison, "Comparison")
+        self.soil = SoilView(document, results)
+        self.views.addTab(self.soil, "Soil column")
+        self.views.currentChanged.connect(lambda: self.controls.setVisible(self.views.currentWidget() is not self.soil))
 
         across, down = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
         upper = _split(across, [(self.tree, 205, 0), (_stacked(self.views, self.controls), 800, 1)])

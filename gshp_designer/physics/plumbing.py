@@ -10,13 +10,14 @@ from gshp_designer.physics.geotherm import mean_conductivity
 from gshp_designer.physics.heat_pump import design_ground_power
 from gshp_designer.physics.hydraulics import pressure_drop, reynolds_number
 from gshp_designer.physics.pipes import Interior, interior_chain, resistances
-from gshp_designer.project.exchanger import BoreholeFlow, FieldFlow, Pipes, ResistanceExchanger
+from gshp_designer.project.exchanger import BoreholeFlow, Coaxial, FieldFlow, Pipes, ResistanceExchanger
 from gshp_designer.project.model import MAIN_CIRCUIT, Project
 from gshp_designer.project.scenario import FixedTemperature, Operation, Scenario, ServeLoads
 from gshp_designer.project.schedule import series_of_operation
 
 _NOMINAL_RATE = 40.0  # W/m that set the flow by a spread where the operation has no peak power
 _DESIGN_TEMPERATURE = 5.0  # °C
+_UNIFORM_UP_TO = 300.0  # m of U-pipe for which one fluid temperature and an effective resistance do
 
 
 @dataclass(frozen=True)
@@ -52,11 +53,22 @@ class Plumbing:
             self.loops.append(Loop(name or MAIN_CIRCUIT, is_own, operation, members, strings[name], flow))
 
         # `core` is the least that a borehole's resistance can be. The rest follows flow and temperature.
+        self.local, self.across = np.zeros((2, len(KNOTS), len(self._lengths)))  # as `Channels` take them
         self.resistance, self.core = self._resistances()  # [knot, borehole] and [borehole]
         holds_wall = any(getattr(loop.operation, "holds", None) == "wall" for loop in self.loops)
         self.stores_heat = bool(self.pipes and self.pipes.stores_heat and not holds_wall)
         if self.pipes and self.pipes.stores_heat and holds_wall:
             self.notes.append("The wall is held at a temperature, so the heat capacity of fluid and grout is left out.")
+        is_coaxial, is_deep = isinstance(self.pipes, Coaxial), self._lengths.max() > _UNIFORM_UP_TO
+        is_known = self.pipes is not None and self.pipes.measured_resistance is None and not holds_wall
+        self.follows_depth = is_known and bool(is_coaxial or is_deep)
+        self.down_share = float(self.pipes.inlet == "annulus") if isinstance(self.pipes, Coaxial) else 0.5
+        is_shared_equally = any(each.operation and each.operation.sharing == "equal" for each in self.loops)
+        if is_deep and self.fluid and (is_shared_equally or not is_known):
+            self.notes.append(
+                f"Beyond {_UNIFORM_UP_TO:g} m the fluid's temperature varies along a borehole, which this run leaves "
+                "out. That needs pipes with a computed resistance, parallel sharing, and no held wall."
+            )
 
     def _flow(self, operation: Operation | None, length: float, strings: int, own_strings: int) -> float | None:
         flow = self.exchanger.flow
@@ -98,6 +110,9 @@ class Plumbing:
                         self._radii[members] == radius,
                     )
                     table[:, members[alike]] = found.effective(self._lengths[members[alike]])
+                    self.local[:, members[alike]], across = found.local[:, None], 1 / found.between
+                    across += 0 if isinstance(self.pipes, Coaxial) else 0.25 / found.local  # by way of the wall
+                    self.across[:, members[alike]] = across[:, None]
                     least[radius] = min(least[radius], found.local.min())
             if given is None:
                 continue

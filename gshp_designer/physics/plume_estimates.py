@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gshp_designer.arrays import Floats
+from gshp_designer.physics.climate import with_sine_wave
 from gshp_designer.physics.geotherm import equivalent_profile, resistance_to
 from gshp_designer.physics.water import density
 from gshp_designer.project.ground import Layer
@@ -98,7 +99,7 @@ def setting_of(project: Project, well: Well) -> Setting | None:
         permeability=float(np.average(permeability[rows], weights=heights)),
         flux=float(np.hypot(*flux)),
         leakage=float(cover / (top + (bottom - top) / 4)),
-        temperature=equivalent_profile(ground, top, bottom).mean_temperature,
+        temperature=equivalent_profile(with_sine_wave(project), top, bottom).mean_temperature,
     )
 
 

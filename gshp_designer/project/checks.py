@@ -10,6 +10,7 @@ from gshp_designer.project.heat_pump import CopTable
 from gshp_designer.project.model import MAIN_CIRCUIT, Project
 from gshp_designer.project.scenario import VARIED, FixedTemperature, Operation, ServeLoads
 from gshp_designer.project.site_checks import extent_conflicts, water_conflicts
+from gshp_designer.project.surface_checks import climate_conflicts, surface_conflicts
 
 _LEAST_ANNULUS = 5e-4  # m
 _MOST_PER_SITE = 50
@@ -28,6 +29,7 @@ def find_conflicts(project: Project) -> Iterator[InputError]:
                 path = conflict.path if getattr(scenario, str(part)) is not None else ()
                 yield conflict_at(f'in scenario "{scenario.name}", {conflict.reason}', "scenarios", index, *path)
         yield from _in_scenario(site, index)
+        yield from climate_conflicts(site, index)
 
 
 def _in_site(project: Project) -> Iterator[InputError]:
@@ -48,6 +50,7 @@ def _in_site(project: Project) -> Iterator[InputError]:
     yield from exchanger_conflicts(project)
     yield from water_conflicts(project)
     yield from extent_conflicts(project)
+    yield from surface_conflicts(project)
     limits, exchanger = project.limits, project.exchanger
     if limits.measured_at != "mean_fluid" and exchanger and exchanger.flow is None:
         reason = f"limits on the {limits.measured_at} need a flow. Give the exchanger one, or limit the mean fluid."

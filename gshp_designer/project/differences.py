@@ -10,6 +10,7 @@ from pydantic import BaseModel
 from gshp_designer.project.fields import Quantity, quantity_of
 from gshp_designer.project.model import Project
 from gshp_designer.project.scenario import VARIED, Scenario
+from gshp_designer.project.surface import Cover
 
 _MOST = 4
 
@@ -46,14 +47,15 @@ def _by_name(base: tuple[Any, ...], own: tuple[Any, ...]) -> Iterator[str]:
 def _between(base: Any, own: Any, title: str, quantity: Quantity | None) -> Iterator[str]:
     if base == own:
         return
-    if isinstance(own, BaseModel) and type(base) is type(own):
+    is_named = isinstance(own, Cover) and isinstance(base, Cover) and own.usual_name and base.usual_name
+    if isinstance(own, BaseModel) and type(base) is type(own) and not is_named:
         for key, field in type(own).model_fields.items():
             inner = "" if key == "layers" else str(field.title).lower()
             yield from _between(getattr(base, key), getattr(own, key), _joined(title, inner), quantity_of(field))
     elif isinstance(own, tuple) and isinstance(base, tuple) and any(isinstance(each, BaseModel) for each in own + base):
         if len(own) != len(base):
-            noun = re.findall("[A-Z][a-z]*", type((own + base)[0]).__name__)[-1].lower()
-            yield f"number of {noun}s {len(own)} against {len(base)}"
+            noun = re.findall("[A-Z][a-z]*", type((own + base)[0]).__name__)[-1].lower() + "s"
+            yield f"number of {'patches' if title.endswith('patches') else noun} {len(own)} against {len(base)}"
         # Without names, there is no telling which entry has gone.
         for old, new in zip(
             base, own if len(own) == len(base) or hasattr((own + base)[0], "name") else (), strict=False
@@ -69,6 +71,10 @@ def _joined(outer: str, inner: str) -> str:
 
 
 def _shown(value: Any, quantity: Quantity | None) -> str:
+    if isinstance(value, Cover):
+        return (value.usual_name or "own values").replace("_", " ")
+    if isinstance(value, tuple) and len(value) > 24 and not isinstance(value[0], tuple):
+        return f"{len(value):,} values around {sum(value) / len(value):.4g}"
     if value is None or isinstance(value, BaseModel):
         return "none" if value is None else getattr(value, "kind", "given").replace("_", " ")
     if isinstance(value, tuple) and any(isinstance(each, tuple) for each in value):

@@ -13,6 +13,9 @@ EXAMPLES = {
     "apartments": "Apartments with pipes, a heat pump and a neighbour",
     "plume": "The plume of a groundwater doublet",
     "shared-aquifer": "Two doublets and a borefield in one aquifer",
+    "water-pipe": "A drinking-water pipe under paving and under grass",
+    "fire": "A fire over layered soil",
+    "deep-borehole": "A coaxial borehole, 2 km deep",
 }
 
 

@@ -162,6 +162,9 @@ class Coaxial(_Pipes):
     kind: Literal["coaxial"] = "coaxial"
     inner_pipe: Pipe = entry("Inner pipe", "In the middle.")
     outer_pipe: Pipe = entry("Outer pipe", "Against the grout.")
+    inlet: Literal["annulus", "centre"] = entry(
+        "Fluid enters the", "Down the annulus suits extraction from deep, warm rock.", "annulus"
+    )
 
     @property
     def width(self) -> float:

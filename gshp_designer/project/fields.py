@@ -47,8 +47,20 @@ PER_METRE = Unit("1/m", "1/m")
 PER_DAY = Unit("1/s", "1/day", 86400.0)
 SLOPE = Unit("m/m", "‰", 1e3)
 RECHARGE = Unit("m/s", "mm/year", 1e3 * 365 * 86400)
+RADIATION = Unit("W/m²", "W/m²")
+SPEED = Unit("m/s", "m/s")
+AIR_RESISTANCE = Unit("s/m", "s/m")
+FLOOR_RESISTANCE = Unit("m²K/W", "m²K/W")
+HEAT_PER_AREA = Unit("J/m²K", "kJ/m²K", 1e-3)
+WARMING = Unit("K/year", "K/decade", 10.0)
+HEAT_PRODUCTION = Unit("W/m³", "µW/m³", 1e6)
+DENSITY = Unit("kg/m³", "kg/m³")
+PPM = Unit("mg/kg", "ppm")
 
-NAME_PREFIXES = {"boreholes": "B", "probes": "P", "wells": "W", "doublets": "Doublet ", "scenarios": "Scenario "}
+NAME_PREFIXES = {
+    "boreholes": "B", "probes": "P", "wells": "W", "doublets": "Doublet ", "scenarios": "Scenario ",
+    "layers": "Layer ", "zones": "Zone ", "patches": "Patch ",
+}  # fmt: skip
 
 
 @dataclass(frozen=True)

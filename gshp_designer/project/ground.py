@@ -1,14 +1,16 @@
-"""The ground: layers, zones, edges and the undisturbed temperature."""
+"""The ground: layers, zones, patches, edges and the undisturbed temperature."""
 
 import itertools
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import ValidationInfo, field_validator, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from gshp_designer.project import fields as f
+from gshp_designer.project.depth import ConductivityLaw, Radioelements
 from gshp_designer.project.fields import Part, Real, entry, number, numbers
 from gshp_designer.project.plot import COORDINATE, Outline
 from gshp_designer.project.rock import Rock
+from gshp_designer.project.surface import Patch, SinusoidSurface, Surface
 
 _DARCY = f.Quantity(f.VELOCITY, -1e-3, 1e-3)
 _Velocity = Annotated[float, f.within(_DARCY)]
@@ -24,6 +26,24 @@ class Layer(Rock):
         "Darcy flux towards east (x) and north (y): 0.001 to 0.1 m/day in sand, up to a few m/day in gravel.",
         (0.0, 0.0),
     )
+    conductivity_law: Annotated[ConductivityLaw, Field(discriminator="kind")] | None = entry(
+        "Conductivity follows", "When absent, it is the same at every temperature and depth.", None
+    )
+    heat_production: Real | None = number(
+        "Heat production", f.HEAT_PRODUCTION, 0, 1e-3, "Radiogenic: 2 to 5 µW/m³ in granite, 0.3 in basalt.", None
+    )
+    radioelements: Radioelements | None = entry("Radioelements", "They take the place of the heat production.", None)
+
+    @model_validator(mode="after")
+    def _has_one_production(self) -> Self:
+        if self.radioelements and self.heat_production is not None:
+            raise ValueError('the heat production is given twice. Remove "heat_production" or "radioelements".')
+        return self
+
+    @property
+    def radiogenic_heat(self) -> float:
+        """W/m³."""
+        return self.radioelements.heat if self.radioelements else self.heat_production or 0.0
 
 
 class GroundZone(Rock):
@@ -83,20 +103,6 @@ class Edges(Part):
         return [edge for pair in self.by_axis for edge in pair if edge]
 
 
-class SinusoidSurface(Part):
-    """A surface at mean − amplitude·cos(2π(t − coldest day)/365), with t in days since 1 January, 00:00."""
-
-    kind: Literal["sinusoid"] = "sinusoid"
-    mean_temperature: Real | None = number(
-        "Mean surface temperature", f.CELSIUS, -40, 80,
-        "Yearly mean at the ground surface: 8 to 13 °C in central Europe.", default=None,
-    )  # fmt: skip
-    amplitude: Real = number("Seasonal amplitude", f.KELVIN, 0, 50, "Half the yearly swing: 7 to 12 K inland.", 0.0)
-    coldest_day: Real = number(
-        "Coldest day", f.DAYS, 0, 365, "Days after 1 January: about 20 in the north, 200 in the south.", 20.0
-    )
-
-
 class TemperatureProfile(Part):
     """The undisturbed temperature as a response test or a log gives it."""
 
@@ -119,24 +125,41 @@ class Ground(Part):
     """Everything under the surface."""
 
     layers: tuple[Layer, ...] = entry("Layers", "From the surface down.", min_length=1, max_length=200)
-    surface: SinusoidSurface = entry("Surface", "The temperature of the ground surface.", SinusoidSurface())
+    surface: Annotated[Surface, Field(discriminator="kind")] = entry(
+        "Surface", "The temperature of the ground surface. Without a kind, it is a sinusoid.", SinusoidSurface()
+    )
     basal_heat_flux: Real | None = number(
         "Geothermal heat flux", f.HEAT_FLUX, -0.5, 2,
-        "Heat rising from below: 40 to 100 mW/m². When absent, none.", default=None,
+        "Heat rising into the last layer at its stated bottom: 40 to 100 mW/m². When absent, none.", default=None,
     )  # fmt: skip
     temperature_profile: TemperatureProfile | None = entry(
         "Temperature profile", "Takes the place of the mean surface temperature and the heat flux.", None
     )
     zones: tuple[GroundZone, ...] = entry("Zones", "Bodies of other material.", (), max_length=100)
+    patches: tuple[Annotated[Patch, Field(discriminator="kind")], ...] = entry(
+        "Patches", "Buildings and other covers. They act from the start, and a later one holds.", (), max_length=100
+    )
     edges: Edges = entry("Edges", "Where the model ends.", Edges())
 
-    @field_validator("layers", "zones", mode="before")
+    @field_validator("layers", "zones", "patches", mode="before")
     @classmethod
     def _named(cls, items: Any, info: ValidationInfo) -> Any:
-        return f.with_default_names(items, "Layer " if info.field_name == "layers" else "Zone ")
+        return f.with_default_names(items, f.NAME_PREFIXES[str(info.field_name)])
+
+    @field_validator("surface", mode="before")
+    @classmethod
+    def _sinusoid_by_default(cls, surface: Any) -> Any:
+        return {"kind": "sinusoid", **surface} if isinstance(surface, dict) else surface
 
     @model_validator(mode="after")
     def _has_one_temperature(self) -> Self:
+        if not isinstance(self.surface, SinusoidSurface):
+            if self.temperature_profile:
+                raise ValueError(
+                    f'a surface of the kind "{self.surface.kind}" sets the temperature itself. '
+                    'Remove "temperature_profile", or choose a sinusoid.'
+                )
+            return self
         if self.temperature_profile is None and self.surface.mean_temperature is None:
             raise ValueError('the ground has no temperature. Give "surface.mean_temperature" or "temperature_profile".')
         if self.temperature_profile and (self.surface.mean_temperature, self.basal_heat_flux) != (None, None):

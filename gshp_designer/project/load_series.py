@@ -80,7 +80,7 @@ def series_of(loads: Loads) -> LoadSeries:
         return LoadSeries(np.vstack([_month(loads, month) for month in range(12)]))
     if isinstance(loads, AnnualLoads):
         needs = _needs(loads.coldest_day)
-        return LoadSeries(np.column_stack([_shaped(getattr(loads, use), use, needs[use]) for use in USES]))
+        return LoadSeries(np.column_stack([shaped(getattr(loads, use), use, needs[use]) for use in USES]))
     count = max(len(getattr(loads, use)) for use in USES)
     power = np.column_stack([getattr(loads, use) or np.zeros(count) for use in USES])
     return on_calendar(power, loads.step_minutes, day_of_year(loads.start), loads.leap_days)
@@ -115,14 +115,14 @@ def _needs(coldest_day: float) -> dict[str, Floats]:
     return {"heating": cold, "hot_water": taps * (1 + 0.1 * season), "cooling": -cold}
 
 
-def _shaped(load: AnnualLoad, use: str, need: Floats) -> Floats:
+def shaped(load: AnnualLoad, use: str, need: Floats) -> Floats:
     """The degree-hour method: the load grows with the need beyond a threshold, which is set to give the peak."""
     if not load.energy:
-        return np.zeros(HOURS_PER_YEAR)
+        return np.zeros(len(need))
     peak = load.peak or load.energy / HOUR / _FULL_LOAD_HOURS[use]
-    wanted, short = load.energy / HOUR / peak, need.max() - need
+    wanted, short = load.energy / HOUR / peak * len(need) / HOURS_PER_YEAR, need.max() - need
     # Full-load hours = Σ max(1 − slope·short, 0), which is piecewise linear in the slope.
     ordered = np.sort(short)
-    counts = np.arange(1, HOURS_PER_YEAR + 1)
+    counts = np.arange(1, len(need) + 1)
     slope = ((counts - wanted) / np.maximum(np.cumsum(ordered), 1e-12)).max()
     return np.asarray(peak * np.clip(1 - slope * short, 0, 1))

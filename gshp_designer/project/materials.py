@@ -16,7 +16,10 @@ from gshp_designer.project.ground import Layer
 from gshp_designer.project.rock import HYDRAULIC_KEYS, Rock
 
 OWN_GROUP = "Own"
-_OF_THE_SITE = ("thickness", "darcy_velocity", "outline", "top", "bottom", "start_temperature", *HYDRAULIC_KEYS)
+_OF_THE_SITE = (
+    "thickness", "darcy_velocity", "outline", "top", "bottom", "start_temperature", *HYDRAULIC_KEYS,
+    "conductivity_law", "heat_production", "radioelements",
+)  # fmt: skip
 
 
 class Material(Part):

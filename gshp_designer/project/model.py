@@ -13,7 +13,9 @@ from gshp_designer.project.numerics import Numerics
 from gshp_designer.project.placed import MOST_BOREHOLES, Borehole, Probe
 from gshp_designer.project.plot import Costs, Plot
 from gshp_designer.project.scenario import VARIED, Scenario
+from gshp_designer.project.soil import SoilQuestions
 from gshp_designer.project.water import Groundwater
+from gshp_designer.project.weather import Weather
 from gshp_designer.project.wells import MOST_WELLS, Doublet, Well
 
 FORMAT_VERSION = 1
@@ -84,11 +86,13 @@ class Project(Part):
     wells: tuple[Well, ...] = entry("Wells", "They need groundwater.", (), max_length=MOST_WELLS)
     doublets: tuple[Doublet, ...] = entry("Doublets", "Open-loop plants.", (), max_length=MOST_WELLS // 2)
     probes: tuple[Probe, ...] = entry("Probes", "Points whose temperature is recorded.", (), max_length=1000)
+    soil: SoilQuestions = entry("Soil column", "Depths, thresholds and a water pipe.", SoilQuestions())
     limits: Limits = entry("Limits", "Results show the margin to each.", Limits())
     plot: Plot = entry("Plot", "Where and how deep one may drill.", Plot())
     costs: Costs = entry("Costs", "For comparing scenarios and layouts.", Costs())
     simulation: Simulation = entry("Simulation", "Grid and stored results.", Simulation())
     scenarios: tuple[Scenario, ...] = entry("Scenarios", "Each is one run.", min_length=1, max_length=100)
+    weather: Weather | None = entry("Weather", "For the surface's energy balance, and to shape loads.", None)
 
     @field_validator("boreholes", "probes", "wells", "doublets", "scenarios", mode="before")
     @classmethod
@@ -110,6 +114,15 @@ class Project(Part):
     def circuit_names(self) -> dict[str | None, bool]:
         """Whether each circuit is the field's own. The main circuit, None, comes first."""
         return {None: True} | {circuit.name: not circuit.neighbour for circuit in self.circuits}
+
+    @property
+    def is_column_alone(self) -> bool:
+        """Whether nothing stands on the plan that could disturb the soil column."""
+        return not (self.boreholes or self.wells or self.ground.zones or self.ground.patches)
+
+    @property
+    def asks_for_column(self) -> bool:
+        return bool(self.soil.thresholds or self.soil.pipe)
 
     def site_of(self, scenario: Scenario) -> "Project":
         """The project with the scenario's own parts in place of the base's."""

@@ -15,6 +15,7 @@ from gshp_designer.project.placed import MOST_BOREHOLES, Borehole
 from gshp_designer.project.seasons import Season
 from gshp_designer.project.starts import Start
 from gshp_designer.project.water import Groundwater
+from gshp_designer.project.weather import MOST_RECORD_YEARS, HeatWave
 from gshp_designer.project.wells import MOST_WELLS, Doublet, Well
 
 MOST_YEARS = 500
@@ -140,6 +141,15 @@ class Scenario(Part):
     start_from: Annotated[Start, Field(discriminator="kind")] | None = entry(
         "Ground at the start", "When absent, undisturbed.", None
     )
+    record_year: Whole = number(
+        "Year of the record", f.RATIO, 1, MOST_RECORD_YEARS,
+        "In which year of the weather or the surface's series the run begins, counted from 1.", 1,
+    )  # fmt: skip
+    warming: Real = number(
+        "Warming", f.WARMING, -0.5, 0.5,
+        "Of the air, or else the surface, from the start on: about 0.3 K a decade over Europe.", 0.0,
+    )  # fmt: skip
+    heat_wave: HeatWave | None = entry("Heat wave", "When absent, none.", None)
     step_minutes: Minutes = number(
         "Time step", f.MINUTES, 1, 60, "A divisor of 60. Short steps show short peaks, and take longer.", 60
     )

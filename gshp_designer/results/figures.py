@@ -11,8 +11,10 @@ from gshp_designer.project.limits import Limits
 from gshp_designer.project.model import MAIN_CIRCUIT
 from gshp_designer.project.plot import Costs
 from gshp_designer.project.scenario import FixedTemperature
+from gshp_designer.project.soil import SoilQuestions
 from gshp_designer.results.margins import tightest
 from gshp_designer.results.reader import Result
+from gshp_designer.results.soil_figures import soil_headlines, soil_overview
 from gshp_designer.results.summary import Period
 from gshp_designer.results.texts import ABSENT, Figure, number_text, side_by_side
 from gshp_designer.results.water_figures import water_headlines, water_overview
@@ -104,14 +106,22 @@ def margin_table(named: Sequence[tuple[str, Result]], limits: Limits) -> list[li
     return rows
 
 
-def headline_figures(results: Sequence[Result], limits: Limits) -> list[list[Figure]]:
+def headline_figures(
+    results: Sequence[Result], limits: Limits, soil: SoilQuestions | None = None
+) -> list[list[Figure]]:
     """The answer first. The labels are the same for every result, so that scenarios line up."""
-    found = [{each.label: each for each in (*_of_the_field(result), *water_headlines(result))} for result in results]
-    labels = dict.fromkeys(label for figures in found for label in figures)
-    return [
-        [_verdict(result, limits), *(figures.get(label, Figure(label, ABSENT)) for label in labels)]
-        for result, figures in zip(results, found, strict=True)
-    ]
+    found = []
+    for result in results:
+        verdict = [_verdict(result, limits)] if result.project.boreholes or result.project.wells else []
+        figures = (
+            *verdict,
+            *_of_the_field(result),
+            *water_headlines(result),
+            *soil_headlines(result, soil or result.project.soil),
+        )
+        found.append({each.label: each for each in figures})
+    labels = dict.fromkeys(label for each in found for label in each)
+    return [[each.get(label, Figure(label, ABSENT)) for label in labels] for each in found]
 
 
 def _verdict(result: Result, limits: Limits) -> Figure:
@@ -169,7 +179,8 @@ def heat_budget(result: Result) -> dict[str, str]:
 
 def budget_text(result: Result) -> str:
     terms = ", ".join(f"{words} {heat}" for words, heat in heat_budget(result).items())
-    return f"Energy budget in MWh: {terms}. The imbalance is {result.energy_imbalance:z.0e} of the gross heat."
+    of = "" if result.rows("snapshots") or result.project.boreholes else " of a square metre"
+    return f"Energy budget{of} in MWh: {terms}. The imbalance is {result.energy_imbalance:z.0e} of the gross heat."
 
 
 def yearly_table(result: Result, figures: Sequence[YearlyFigure]) -> list[list[str]]:
@@ -198,9 +209,16 @@ def totals_table(named: Sequence[tuple[str, Result]]) -> list[list[str]]:
     return rows
 
 
-def overview_table(named: Sequence[tuple[str, Result]], costs: Costs) -> list[list[str]]:
+def overview_table(
+    named: Sequence[tuple[str, Result]], costs: Costs, soil: SoilQuestions | None = None
+) -> list[list[str]]:
     """What a client weighs scenarios by. Yearly figures are means over the whole years."""
-    columns = [(_overview(each, costs) if each.project.boreholes else {}) | water_overview(each) for _, each in named]
+    columns = [
+        (_overview(each, costs) if each.project.boreholes else {})
+        | water_overview(each)
+        | soil_overview(each, soil or each.project.soil)
+        for _, each in named
+    ]
     return side_by_side("", [name for name, _ in named], columns)
 
 

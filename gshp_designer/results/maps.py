@@ -27,11 +27,12 @@ class Maps:
     def plan(self, snapshot: int, depth: float, x: Floats, y: Floats) -> Floats:
         """°C as [y, x] at one depth. `x` and `y` rise."""
         (above,), (weight,) = self.grid.level_weights(self.result.project.ground, np.array([depth]))
-        # Knot n is the centre of level n − 1; the first and last knots are the undisturbed surface and bottom.
+        # Knot n is the centre of level n − 1; the first and last knots are the surface and the bottom.
         weights = np.zeros(self.grid.shape[0] + 2)
         weights[above : above + 2] = 1 - weight, weight
         levels = slice(max(above - 1, 0), min(above + 1, self.grid.shape[0]))
         cells, near = (np.tensordot(weights[1:-1][levels], part, 1) for part in self._disturbance(snapshot, levels))
+        cells += weights[0] * self._surface(snapshot)
         values = self._smooth(cells[None], np.dstack(np.meshgrid(x, y)).reshape(-1, 2)).reshape(len(y), len(x))
         reach, (axes,) = _NEAR_CELLS * self.grid.cell, self._axes.at_depths(np.array([depth]))
         spans = [
@@ -54,6 +55,7 @@ class Maps:
             return np.asarray(padded[above] + weight[:, None] * (padded[above + 1] - padded[above]))
 
         values, reach = by_depth(self._smooth(cells, points)), _NEAR_CELLS * self.grid.cell
+        values += np.outer((above == 0) * (1 - weight), self._smooth(self._surface(snapshot)[None], points))
         low, high = np.sort([self._axes.top[:, :2], self._axes.bottom[:, :2]], axis=0)
         axes, rows = self._axes.at_depths(depths), np.arange(len(depths))[:, None]
         for borehole in np.flatnonzero(
@@ -74,6 +76,12 @@ class Maps:
     def undisturbed(self, snapshot: int, depths: Floats) -> Floats:
         """°C at these depths."""
         return np.asarray(np.interp(depths, self._column_depths, self.result.read("snapshots/column", snapshot)))
+
+    def _surface(self, snapshot: int) -> Floats:
+        """K [y, x] by which patches change the surface."""
+        if not self.result.project.ground.patches:
+            return np.zeros(self.grid.shape[1:])
+        return np.asarray(self.result.read("snapshots/surface_change", snapshot))
 
     def _disturbance(self, snapshot: int, levels: slice) -> tuple[Floats, Floats]:
         """K in the cells [level, y, x] and around the boreholes [level, borehole, shell]."""

@@ -17,14 +17,16 @@ from gshp_designer.project.files import parse
 from gshp_designer.project.limits import Limits
 from gshp_designer.project.model import Project
 from gshp_designer.project.scenario import VARIED, Scenario
+from gshp_designer.project.soil import SoilQuestions
 from gshp_designer.results.margins import Margin, find_margins, return_margins
+from gshp_designer.results.soil_summary import SoilRecord, SoilSummary
 from gshp_designer.results.summary import Summary, columns_of, summarise
 from gshp_designer.results.water_summary import WaterSummary, summarise_water
 from gshp_designer.solver.output import EnergyBudget
 
 FORMAT_VERSION = 1
-_TIMED = ("boreholes", "probes", "snapshots", "wells", "water", "plumes")
-_KEPT = ("field", "circuits", "probes", "wells", "doublets", "water", "plumes")
+_TIMED = ("boreholes", "probes", "snapshots", "wells", "water", "plumes", "column")
+_KEPT = ("column", "field", "circuits", "probes", "wells", "doublets", "water", "plumes")
 
 
 class Result:
@@ -65,6 +67,7 @@ class Result:
     def _read_state(self, file: Any) -> None:
         attributes = dict(file.attrs)
         self._water: WaterSummary | None = None
+        self._soil: tuple[SoilQuestions, SoilSummary] | None = None
         self.complete: bool = bool(attributes["complete"])
         self.stop_reason: str = attributes["stop_reason"]
         self.warnings: tuple[str, ...] = tuple(json.loads(attributes["warnings"]))
@@ -101,7 +104,7 @@ class Result:
     def __getitem__(self, name: str) -> Any:
         """A whole dataset. All but the boreholes' series and the snapshots are kept, and extended as the file grows."""
         group = "field" if name == "time" else name.split("/")[0]
-        if name.endswith("/name") or not (name.endswith("time") or group in _KEPT):
+        if name.endswith(("/name", "/depths")) or not (name.endswith("time") or group in _KEPT):
             return self.read(name)
         known = self._series.get(name)
         if known is None or len(known) < self.rows(group):
@@ -122,6 +125,13 @@ class Result:
             self._water = summarise_water(self.project, self.__getitem__, has_plumes=bool(self.rows("plumes")))
         return self._water
 
+    def soil_summary(self, questions: SoilQuestions | None = None) -> SoilSummary | None:
+        """The soil column's figures for a project's `soil`, by default the run's own. None unless it was recorded."""
+        questions = questions or self.project.soil
+        if self.rows("column") and (self._soil is None or self._soil[0] != questions):
+            self._soil = questions, SoilRecord(self.project.ground, self.__getitem__).summary(questions)
+        return self._soil[1] if self._soil else None
+
     def margins(self, limits: Limits) -> list[Margin]:
         """By how much, and when most tightly, the site keeps each of these limits."""
         if limits not in self._margins:
@@ -141,4 +151,6 @@ class Result:
         site, own = project.site_of(scenario), {key: getattr(self.scenario, key) for key in ("name", *VARIED)}
         same_site = all(getattr(site, part) == getattr(self.project, part) for part in parts)
         same_boundary = site.plot.boundary in ((), self.project.plot.boundary)
+        same_site &= site.ground.surface.kind != "weather" or site.weather == self.project.weather
+        same_site &= not site.asks_for_column or bool(self.rows("column"))
         return same_site and same_boundary and scenario.model_copy(update=own) == self.scenario

@@ -6,6 +6,7 @@ import numpy as np
 
 from gshp_designer.arrays import Floats
 from gshp_designer.project.model import Project
+from gshp_designer.project.soil import SoilQuestions
 from gshp_designer.results.reader import Result
 
 
@@ -14,7 +15,11 @@ def telling_depth(site: Project) -> float:
     spans = [(each.top, each.bottom) for each in filter(None, [site.simulation.advanced.plane])]
     spans += [(each.screen_top, each.screen_bottom) for each in site.wells[:1]]
     spans += [(each.buried_depth, each.bottom) for each in site.boreholes[:1]]
-    top, bottom = [*spans, *((each.top, each.bottom) for each in site.ground.zones), (0, 20)][0]
+    top, bottom = [
+        *spans,
+        *((each.top, each.bottom) for each in site.ground.zones),
+        (0, 4 if site.ground.patches else 20),
+    ][0]
     return round((top + bottom) / 2, 0 if bottom - top > 4 else 2)
 
 
@@ -40,7 +45,13 @@ def telling_temperatures(result: Result, natural: float) -> Floats:
     if site.wells and result.rows("wells"):
         change = result["wells/temperature_change"]
         values.append(natural + np.array([change.min(), change.max()]))
-    if site.ground.zones or site.ground.edges.given or site.groundwater or result.scenario.start_from:
+    if (
+        site.ground.zones
+        or site.ground.patches
+        or site.ground.edges.given
+        or site.groundwater
+        or result.scenario.start_from
+    ):
         values.append(natural + _first_change(result))
     return np.concatenate(values)
 
@@ -66,3 +77,19 @@ def plume_corners(result: Result) -> Floats:
             points = sources[name] + around * (flux / abs(flux) if flux else 1)
             corners = np.vstack([corners, np.column_stack([points.real, points.imag])])
     return corners
+
+
+def telling_soil(result: Result, questions: SoilQuestions) -> tuple[float, float]:
+    """How deep pictures of the soil column go (m), and the time (s) of their profile."""
+    summary = result.soil_summary(questions)
+    assert summary
+    reaches = [
+        *((each.greatest_depth, each.time) for each in summary.thresholds),
+        (summary.frost.depth, summary.frost.time),
+    ]
+    depths = [*(depth or 0 for depth, _ in reaches), *(each.depth for each in questions.thresholds)]
+    depths += [questions.pipe.depth] if questions.pipe else []
+    deepest = (
+        1.5 * max(depths) if result.project.ground.surface.kind == "pulse" and any(depths) else 1.5 * max(*depths, 2)
+    )
+    return deepest, next((time for _, time in reaches if time), summary.depths[-1].max_time)

@@ -14,7 +14,7 @@ from gshp_designer.project.files import to_json
 from gshp_designer.project.model import MAIN_CIRCUIT, Project
 from gshp_designer.project.scenario import Scenario
 from gshp_designer.results.reader import FORMAT_VERSION
-from gshp_designer.solver.output import SERIES, WATER_SERIES, Block, Layout
+from gshp_designer.solver.output import COLUMN_SERIES, SERIES, WATER_SERIES, Block, Layout
 from gshp_designer.version import VERSION
 
 _FLUSH_SECONDS = 0.25
@@ -31,7 +31,9 @@ def _rounded(values: Any) -> Any:
 class ResultWriter:
     """Appends blocks. After every flush the file is whole, and says `complete` = False until `close` says otherwise."""
 
-    def __init__(self, path: Path, project: Project, scenario: Scenario, layout: Layout | None) -> None:
+    def __init__(
+        self, path: Path, project: Project, scenario: Scenario, layout: Layout | None, column_depths: Floats | None
+    ) -> None:
         self._file = file = h5py.File(path, "w")
         self._hourly = project.simulation.borehole_series == "hourly"
         self._steps_per_day = 24 * scenario.steps_per_hour
@@ -61,6 +63,10 @@ class ResultWriter:
             self._constant("circuits/name", np.array(names, h5py.string_dtype()), "text")
         if layout:
             self._declare_snapshots(layout)
+        if layout and site.ground.patches:
+            self._declare("snapshots/surface_change", "K", layout.grid.shape[1:], "f4")
+        if column_depths is not None:
+            self._constant("column/depths", column_depths, "m")
         for name in _BOREHOLE_SERIES:
             for suffix in ("",) if self._hourly else ("", "_min", "_max"):
                 self._declare(f"boreholes/{name}{suffix}", SERIES[name].units, (len(boreholes),), "f4")
@@ -79,6 +85,8 @@ class ResultWriter:
     def _declare(self, name: str, units: str, shape: tuple[int, ...] = (), dtype: str = "f8") -> None:
         if len(shape) == 3:  # a few levels to a chunk, so that a map reads little more than it shows
             chunks: tuple[int, ...] = tuple(max(n, 1) for n in (1, min(shape[0], 4), *shape[1:]))
+        elif name == "snapshots/surface_change":
+            chunks = (1, *shape)
         else:
             chunks = (
                 max(1, _CHUNK_VALUES // 4 // max(min(np.prod(shape, dtype=int), 32), 1)),
@@ -130,7 +138,13 @@ class ResultWriter:
                 is_exact = name.endswith(("time", "budget"))
                 self._declare(name, WATER_SERIES[name], values.shape[1:], "f8" if is_exact else "f4")
             rows[name] = values
+        for name, values in block.column.items():
+            if (key := f"column/{name}") not in self._growing:
+                self._declare(key, COLUMN_SERIES[name], values.shape[1:], "f8" if name == "time" else "f4")
+            rows[key] = values if name == "time" else _rounded(values)
         if block.snapshot:
+            if block.snapshot.surface is not None:
+                rows["snapshots/surface_change"] = _rounded(block.snapshot.surface)[None]
             if block.snapshot.head is not None:
                 rows["snapshots/head"] = block.snapshot.head[None]
             for name in ("temperature", "near_boreholes", "undisturbed", "column"):

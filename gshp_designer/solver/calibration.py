@@ -93,11 +93,12 @@ def _lattice_green(conductance: Floats, peclet: Floats) -> Floats:
     return np.asarray(((np.exp(1j * shift * wavenumber) * weights) @ along_x.T).real)
 
 
-def end_relief(radial: Radial, diffusivity: float, spans: Floats, top: Floats, bottom: Floats) -> Floats:
+def end_relief(radial: Radial, diffusivity: float, spans: Floats, top: Floats, bottom: Floats, floor: Floats) -> Floats:
     """How much less the wall cools, K per W/m, because the local part escapes past the ends and through the surface.
 
     `spans` is [segment, (upper, lower)] and `top` and `bottom` are the depths of each segment's borehole. Along the
-    axis each radial mode falls off as exp(−distance/√(diffusivity/rate)); the surface acts as a mirror image.
+    axis each radial mode falls off as exp(−distance/√(diffusivity/rate)); the surface acts as a mirror image. A
+    `floor` over it, given as the m of ground that insulate as well, turns that image's sign.
     """
     reach = np.sqrt(diffusivity / radial.rate)
     upper, lower, top, bottom = spans[:, :1], spans[:, 1:], top[:, None], bottom[:, None]
@@ -105,6 +106,7 @@ def end_relief(radial: Radial, diffusivity: float, spans: Floats, top: Floats, b
     averaged = -np.expm1(-height / reach) * reach / height / 2
     escapes = np.exp((top - upper) / reach) + np.exp((lower - bottom) / reach)
     mirrored = np.exp(-(upper + top) / reach) - np.exp(-(upper + bottom) / reach)
+    mirrored *= (reach - floor[:, None]) / (reach + floor[:, None])
     return np.asarray(
         (averaged * (escapes + mirrored)) @ (radial.to_nodes[radial.wall] * (radial.drawn_gain - radial.sink_gain))
     )

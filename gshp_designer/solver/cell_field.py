@@ -1,4 +1,4 @@
-"""The disturbance on a grid whose cells all differ: zones, computed flow, dispersion, edges."""
+"""The disturbance on a grid whose cells all differ: zones, patches, computed flow, dispersion, edges."""
 
 from concurrent.futures import ThreadPoolExecutor
 
@@ -56,8 +56,13 @@ class CellField(Field):
         self.set_currents(given, slice(int(moving[0]), int(moving[-1]) + 1) if len(moving) else slice(0, 0))
 
     def set_currents(self, currents: Currents, levels: slice) -> None:
-        self.mesh = self.cells.assemble(currents, levels)
+        self.mesh, self._currents = self.cells.assemble(currents, levels), (currents, levels)
         self._stepper = Stepper(self.cells, self.mesh, self._numerics, self._watched)
+
+    def cover(self, resistance: Floats) -> None:
+        """Put m²K/W [y, x] between the boundary values above and the centres of the top level."""
+        self.cells.set_surface_resistance(resistance)
+        self.set_currents(*self._currents)
 
     def hold_edges(self, tables: FreezingTables, undisturbed: Floats) -> None:
         """Set the edges that have a temperature, against this `undisturbed` potential [level]."""

@@ -82,6 +82,16 @@ class CellMesh:
         self._of_thread = threading.local()
         self.flowing = (0, 0)  # the first and the last flat index of the levels in which water moves
 
+    def _on_top(self, faces: Floats) -> Floats:
+        return np.asarray(faces[2].reshape(self.shape)[0, 1:-1, 1:-1])
+
+    def surface_resistance(self) -> Floats:
+        """m²K/W [y, x] from the boundary values above to the centres of the top level."""
+        return self._on_top(self.area) / self._on_top(self._conduction)
+
+    def set_surface_resistance(self, resistance: Floats) -> None:
+        self._on_top(self._conduction)[:] = self._on_top(self.area) / resistance
+
     def slopes(self) -> Floats:
         """Room for the slopes that dispersion works with. Each thread has its own, since fields step side by side."""
         if not hasattr(self._of_thread, "slopes"):

@@ -1,106 +1,120 @@
-"""The undisturbed ground: geotherm, seasons and natural frost. The 3D grid carries only what differs from it."""
+"""The undisturbed ground: geotherm, seasons, weather and natural frost. The 3D grid carries what differs from it."""
 
-import itertools
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from gshp_designer.arrays import Floats
 from gshp_designer.physics.freezing import FreezingTables
-from gshp_designer.physics.geotherm import equivalent_profile, layer_at, surface_mean_and_flux, undisturbed_temperature
-from gshp_designer.project.dates import DAY, DAYS_PER_YEAR
-from gshp_designer.project.ground import Ground, SinusoidSurface
+from gshp_designer.physics.geotherm import (
+    equivalent_profile,
+    layer_at,
+    resistance_to,
+    steady_temperature,
+    surface_mean_and_flux,
+    undisturbed_temperature,
+)
+from gshp_designer.project.dates import DAY, DAYS_PER_YEAR, HOUR, day_of_year
+from gshp_designer.project.ground import Ground
+from gshp_designer.project.model import Project
 from gshp_designer.project.numerics import Slab
+from gshp_designer.project.scenario import Scenario
+from gshp_designer.project.surface import SinusoidSurface
+from gshp_designer.solver.column_history import RECORDED_DEPTH, History, history_edges
 from gshp_designer.solver.grid import centres, linear_weights
-from gshp_designer.solver.kernels.frost import run_column
+from gshp_designer.solver.soil_column import SoilColumn, column_edges, held
 
 _DAYS = np.arange(DAYS_PER_YEAR + 1.0)
 _STEPS_PER_DAY = 4
-_MOST_SPIN_UP_YEARS = 80
 _PERIODIC_WITHIN = 2e-3  # K
 
 
-class YearlyCycle:
-    """Values that repeat each year, tabulated at midnight as [day from 1 January, place]."""
+@dataclass(frozen=True)
+class Midnights:
+    """Values as [day, place], straight between midnights. They begin at `first_hour`, or else repeat each year."""
 
-    def __init__(self, table: Floats) -> None:
-        self.table = table
+    table: Floats
+    first_hour: int | None = None
 
     def at(self, hour: int) -> Floats:
         """The values `hour` hours after 1 January, 00:00."""
-        day, part = divmod(hour % (24 * DAYS_PER_YEAR), 24)
+        day, part = divmod(hour % (24 * DAYS_PER_YEAR) if self.first_hour is None else hour - self.first_hour, 24)
         today: Floats = self.table[day]
         return today + (self.table[day + 1] - today) * (part / 24) if part else today
 
 
 class Column:
-    """The periodic temperature of the undisturbed ground down to `bottom` (m).
+    """The undisturbed temperature down to `bottom` (m). `natural` and `sliced` are as `History` takes them.
 
-    Without ice it is a closed form. Where the ground freezes by itself, a 1D enthalpy model adds what the ice changes.
+    Under a sine wave it repeats each year: a closed form, to which a 1D enthalpy model adds what any ice changes.
+    Under any other surface it is that model's history. Results record a history wherever it tells something.
     """
 
-    def __init__(self, ground: Ground, tables: FreezingTables, bottom: float) -> None:
-        self._ground = ground
-        self.edges = _column_edges(ground, bottom)
-        self.settled = True
-        unfrozen = undisturbed_temperature(ground, centres(self.edges), _DAYS)
+    def __init__(
+        self, site: Project, scenario: Scenario, natural: Ground, sliced: Ground, tables: FreezingTables,
+        bottom: float, is_trial: bool,
+    ) -> None:  # fmt: skip
+        slab = site.simulation.advanced.plane
+        self._ground = natural = _without_depth(natural, slab) if slab else natural
+        self._first_hour, self._sliced = 24 * day_of_year(scenario.start), sliced
+        self.edges = column_edges(sliced, max(bottom, RECORDED_DEPTH))
+        self._nodes, self.settled = np.append(0, centres(self.edges)), True
         self._frost: Floats | None = None
-        if (unfrozen < tables.melting_point[layer_at(ground, centres(self.edges))]).any():
-            self._frost = np.pad(self._spin_up(tables, unfrozen[0]) - unfrozen, ((0, 0), (1, 0)))
+        self._moving: History | None = None
+        is_wave = site.ground.surface.kind == "sinusoid" or slab is not None
+        if is_wave:
+            unfrozen = undisturbed_temperature(natural, self._nodes, _DAYS)
+            if (unfrozen[:, 1:] < tables.melting_point[layer_at(sliced, self._nodes[1:])]).any():
+                self._frost = self._with_frost(tables, unfrozen[0]) - unfrozen
+        changes = not is_wave or bool(scenario.warming or scenario.heat_wave)
+        tells = site.asks_for_column or self._frost is not None or not (site.boreholes or site.wells or slab)
+        self.history: History | None = None
+        if changes or (tells and not (is_trial or slab)):
+            edges = history_edges(site, sliced, scenario)
+            start = self.at_depths(np.append(0, centres(edges))).at(self._first_hour)
+            self.history = History(site, scenario, natural, sliced, tables, edges, start)
+            self.settled &= self.history.settled
+            self._moving = self.history if changes else None
 
-    def at_depths(self, depths: Floats) -> YearlyCycle:
+    def at_depths(self, depths: Floats) -> Midnights:
+        """Without the daily swing."""
+        if self._moving:
+            return Midnights(self._moving.daily(depths), self._first_hour)
         table = undisturbed_temperature(self._ground, depths, _DAYS)
         if self._frost is not None:
-            above, weight = linear_weights(np.append(0, centres(self.edges)), depths)
+            above, weight = linear_weights(self._nodes, depths)
             table += self._frost[:, above] * (1 - weight) + self._frost[:, above + 1] * weight
-        return YearlyCycle(table)
+        return Midnights(table)
 
-    def between(self, edges: Floats) -> YearlyCycle:
+    def between(self, edges: Floats) -> Midnights:
         """The means between neighbouring depths."""
         nodes, weights = np.polynomial.legendre.leggauss(6)
-        depths = centres(edges)[:, None] + np.diff(edges)[:, None] * nodes / 2
-        return YearlyCycle(self.at_depths(depths.ravel()).table.reshape(-1, *depths.shape) @ weights / 2)
+        points = (self.at_depths(centres(edges) + np.diff(edges) * node / 2) for node in nodes)
+        total = sum(weight / 2 * each.table for weight, each in zip(weights, points, strict=True))
+        return replace(self.at_depths(edges[:0]), table=np.asarray(total))
 
-    def _spin_up(self, tables: FreezingTables, start: Floats) -> Floats:
-        """Repeat the year until it repeats itself. Returns °C as [day, cell]."""
-        layers = layer_at(self._ground, centres(self.edges))
-        curves = np.array([self._curves(tables, layer) for layer in layers])
-        capacity = np.array([self._ground.layers[layer].heat_capacity for layer in layers])
-        enthalpy = np.array([np.interp(value, curve[1], curve[0]) for value, curve in zip(start, curves, strict=True)])
-        days = np.arange(1, DAYS_PER_YEAR * _STEPS_PER_DAY + 1) / _STEPS_PER_DAY
-        surface = undisturbed_temperature(self._ground, np.zeros(1), days).ravel()
-        basal_flux, step = surface_mean_and_flux(self._ground)[1], DAY / _STEPS_PER_DAY
-        for _ in range(_MOST_SPIN_UP_YEARS):
-            history, flux, conductance = run_column(enthalpy, curves, np.diff(self.edges), surface, basal_flux, step)
-            # In the periodic state every face passes the geothermal flux. Shifting towards that saves centuries.
-            shift = np.cumsum((basal_flux - flux) / conductance)
-            change = max(np.abs(shift).max(), np.abs(history[-1] - start).max())
-            if change < _PERIODIC_WITHIN:
-                break
-            enthalpy += 0.7 * capacity * shift
-            start = history[-1]
-        self.settled = bool(change < 25 * _PERIODIC_WITHIN)
-        return np.vstack([history[-1], history[_STEPS_PER_DAY - 1 :: _STEPS_PER_DAY]])
+    def at_probes(self, hours: Floats) -> Floats | None:
+        """°C [hour of the run, probe] with the daily swing, or None if the surface has none."""
+        moving = self._moving
+        return moving.probes[np.searchsorted(moving.record["time"], HOUR * hours)] if moving else None
 
-    def _curves(self, tables: FreezingTables, index: int) -> Floats:
-        layer = self._ground.layers[index]
-        enthalpy = layer.heat_capacity * tables.potential[index] + tables.excess[index]
-        conductivity = (
-            layer.frozen_conductivity + (layer.conductivity - layer.frozen_conductivity) * tables.liquid[index]
-        )
-        return np.array([enthalpy, tables.temperature[index], conductivity * layer.conductivity_ratio_z])
+    def _with_frost(self, tables: FreezingTables, start: Floats) -> Floats:
+        """°C as [day, node] of the year that repeats itself."""
+        steps = np.arange(1, DAYS_PER_YEAR * _STEPS_PER_DAY + 1)
+        surface = undisturbed_temperature(self._ground, np.zeros(1), steps / _STEPS_PER_DAY).ravel()
+        mean, rising = surface_mean_and_flux(self._ground)
+        bent = steady_temperature(self._ground, self._nodes) - mean - rising * resistance_to(self._sliced, self._nodes)
+        column = SoilColumn(self._sliced, tables, self.edges, rising, start - bent)
+        days = steps[_STEPS_PER_DAY - 1 :: _STEPS_PER_DAY].copy()
+        year, self.settled = column.settle(held(surface), DAY / _STEPS_PER_DAY, days, _PERIODIC_WITHIN)
+        return np.asarray(np.vstack([year.rows[3, -1], year.rows[3]]) + bent)
 
 
-def without_depth(ground: Ground, slab: Slab) -> Ground:
+def _without_depth(ground: Ground, slab: Slab) -> Ground:
     """For plane mode: ground that has the slab's mean temperature at every depth and in every season."""
     surface = SinusoidSurface.model_construct(
         mean_temperature=equivalent_profile(ground, slab.top, slab.bottom).mean_temperature
     )
-    return ground.model_copy(update={"surface": surface, "basal_heat_flux": None, "temperature_profile": None})
-
-
-def _column_edges(ground: Ground, bottom: float) -> Floats:
-    """Cells of 2 cm at the surface that grow by 7 %, with edges on the layer boundaries."""
-    bottom = max(bottom, 30.0)
-    stretched = np.log(np.array([*(top for top in ground.layer_tops if top < bottom), bottom]) + 0.3)
-    parts = [np.linspace(a, b, max(round((b - a) / 0.07), 1) + 1)[1:] for a, b in itertools.pairwise(stretched)]
-    return np.append(0, np.exp(np.concatenate(parts)) - 0.3)
+    layers = tuple(each.model_copy(update={"heat_production": None, "radioelements": None}) for each in ground.layers)
+    even = {"surface": surface, "layers": layers, "basal_heat_flux": None, "temperature_profile": None}
+    return ground.model_copy(update=even)

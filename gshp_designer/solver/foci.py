@@ -1,4 +1,4 @@
-"""Where a site with wells, zones, rivers or edges needs fine cells, and how far its heat can get."""
+"""Where a site with wells, zones, patches, rivers or edges needs fine cells, and how far its heat can get."""
 
 import math
 
@@ -20,6 +20,7 @@ from gshp_designer.solver.grid import Frame
 from gshp_designer.solver.resolution import Resolution
 
 _WELL_CELL = 2.5  # m at normal quality
+_PATCH_LEVEL = 0.12  # m at normal quality: the grid has to undo the seasons under a building
 _PLUME_COARSENING = 0.03  # m of cell per m downstream
 _RESOLVED_PLUME, _LONGEST_PLUME = 2000.0, 20_000.0  # m
 _NOTICED = 0.02  # K
@@ -45,6 +46,8 @@ class Foci:
             self._around_well(well, -pumping.rates @ pumping.wells[:, row], partners)
         for zone in project.ground.zones:
             self._around_zone(zone)
+        for patch in project.ground.patches:
+            self._under_patch(np.array(patch.outline))
         if isinstance(scenario.start_from, StateStart):
             self._over_state(scenario.start_from)
         elif isinstance(scenario.start_from, LogStart):
@@ -128,6 +131,26 @@ class Foci:
         self.along[2].extend(Focus(end, end, size) for end in (zone.top, zone.bottom))
         self.wished[2].extend([zone.top, zone.bottom])
         self.held[2].append(zone.bottom)
+
+    def _under_patch(self, outline: Floats) -> None:
+        """Its heat turns sideways at its rim, and drifts off with the groundwater."""
+        corners = self._frame.place(outline)
+        sides, extent = np.abs(np.roll(corners, 1, axis=0) - corners), np.ptp(corners, axis=0)
+        rim = float(np.clip(extent.min() / 25, 0.05, 1.0)) * self._scale
+        is_aligned = (sides.min(axis=1) < 1e-6).all()
+        for axis, along in enumerate(corners.T):
+            inside = extent[axis] / (10 if is_aligned else 40) * self._scale
+            self.along[axis].append(Focus(along.min(), along.max(), inside))
+            self.along[axis].extend(Focus(end, end, rim) for end in (along if is_aligned else ()))
+            self.wished[axis].extend(along[sides[:, axis] < 1e-6])
+            self.held[axis].extend([along.min(), along.max()])
+        top = min(_PATCH_LEVEL * self._scale, rim, self._soaked / 8)
+        self.along[2].extend(
+            [Focus(0, 0, top), Focus(0, min(self._soaked, extent.min()), 12 * _PATCH_LEVEL * self._scale)]
+        )
+        fastest = max(self._project.ground.layers, key=lambda each: math.hypot(*self._project.regional_flow(each)))
+        box = np.array([corners.min(axis=0), corners.max(axis=0)])
+        self._downstream_of(box, fastest, 0.0, extent.max() / 10 * self._scale)
 
     def _over_state(self, state: StateStart) -> None:
         noticed = np.abs(state.change()) > _NOTICED

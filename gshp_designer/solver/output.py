@@ -47,6 +47,19 @@ WATER_SERIES = {
 }
 """Their units. Doublets share the wells' times."""
 
+BALANCE_TERMS = {
+    "sun": "Sun absorbed", "sky": "Sky", "emission": "Emission", "sensible_heat": "Sensible heat",
+    "evaporation": "Evaporation", "canopy": "Into the canopy", "ground_heat": "Into the ground",
+}  # fmt: skip
+"""The first two come in, and the rest share them."""
+
+COLUMN_SERIES = {
+    **dict.fromkeys(("temperature", "temperature_min", "temperature_max", "air_temperature"), "degC"),
+    **dict.fromkeys(BALANCE_TERMS, "W/m2"),
+    "time": "s",
+}
+"""Their units."""
+
 WATER_TERMS = ("Drawn by wells", "Injected by wells", "Recharge", "Rivers", "Edges and far field", "From storage")
 """The columns of "water/budget", each positive where it adds to the flowing water."""
 
@@ -95,6 +108,7 @@ class Snapshot:
     column: Floats  # the undisturbed °C at the layout's column depths
     near_boreholes: Floats  # [row, borehole, shell]: K to add to the cells' smooth field
     head: Floats | None  # [level, y, x], m above the surface; NaN where no water flows
+    surface: Floats | None  # [y, x]: K by which patches change the surface
 
 
 @dataclass(frozen=True)
@@ -111,3 +125,4 @@ class Block:
     budget: EnergyBudget
     warnings: tuple[str, ...]  # all so far
     water: Series  # by their names in `WATER_SERIES`; empty unless the flow is computed
+    column: Series  # by their names in `COLUMN_SERIES`; empty unless the soil column is recorded

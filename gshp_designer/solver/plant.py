@@ -7,6 +7,7 @@ from gshp_designer.physics.fluids import KNOTS
 from gshp_designer.physics.heat_pump import cop_curves
 from gshp_designer.physics.plumbing import Plumbing
 from gshp_designer.project.heat_pump import HeatPump
+from gshp_designer.solver.kernels.channels import Channels
 from gshp_designer.solver.kernels.circuits import INLET, MEAN_FLUID, WALL, Circuits
 from gshp_designer.solver.kernels.heat_pumps import HeatPumps
 from gshp_designer.solver.kernels.steps import Plant
@@ -38,7 +39,16 @@ def build_plant(plumbing: Plumbing, segments: Segments, response: Floats) -> Pla
     circuit = np.full(len(order), -1)
     circuit[circuits.borehole] = np.repeat(np.arange(len(loops)), counts)
     pumps = _heat_pumps([getattr(each, "heat_pump", None) or HeatPump() for each in operations])
-    return Plant(segments.length.ravel(), response, circuit, (circuit >= 0) & ~circuits.equal[circuit], circuits, pumps)
+    mixes = (circuit >= 0) & ~circuits.equal[circuit]
+    channels = Channels(
+        used=mixes & plumbing.follows_depth,
+        to_node=np.ascontiguousarray((plumbing.local - plumbing.core * plumbing.stores_heat)[:, order]),
+        across=np.ascontiguousarray(plumbing.across[:, order]),
+        down_share=plumbing.down_share,
+        passage=np.zeros((5, segments.length.size)),
+        state=np.zeros((4, len(order))),
+    )
+    return Plant(segments.length.ravel(), response, circuit, mixes, circuits, pumps, channels)
 
 
 def _heat_pumps(pumps: list[HeatPump]) -> HeatPumps:

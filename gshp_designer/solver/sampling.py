@@ -8,6 +8,7 @@ from gshp_designer.arrays import Floats
 from gshp_designer.project.model import Project
 from gshp_designer.solver.cell_field import CellField
 from gshp_designer.solver.ground_model import GroundModel
+from gshp_designer.solver.kernels.cells import gather
 from gshp_designer.solver.neighbours import NEAR, NearField
 from gshp_designer.solver.output import Snapshot
 from gshp_designer.solver.subsurface import Subsurface
@@ -55,6 +56,7 @@ class ProbeReader:
         depths = np.array([probe.depth for probe in project.probes])
         self._columns = _Columns(ground, model, points, depths)
         self._above, self._weight = grid.level_weights(project.ground, depths)
+        self._on_surface = grid.linear_stencils(points[None])
         self._readings = np.array([self._columns.read()] * 2)
 
     def after_grid_step(self) -> None:
@@ -66,6 +68,9 @@ class ProbeReader:
         reading = start + model.day_progress(model.hour) * (end - start) if model else end
         by_level = np.zeros((len(reading) + 2, reading.shape[1]))
         by_level[1:-1] = self._columns.change(reading, (model or self._ground).hour)
+        if patches := self._ground.patches:
+            surface = np.pad(patches.surface_change((model or self._ground).hour), 1, "edge")
+            by_level[0] = gather(surface[None], *self._on_surface)[0]
         probes = np.arange(len(self._above))
         upper, lower = by_level[self._above, probes], by_level[self._above + 1, probes]
         return np.asarray(upper + self._weight * (lower - upper))
@@ -100,6 +105,7 @@ def take_snapshot(ground: Subsurface, model: GroundModel | None, column: Floats)
         column=column,
         near_boreholes=_near_boreholes(model) if model else np.zeros((0, 0, 0)),
         head=ground.water.heads() if ground.water else None,
+        surface=ground.patches.surface_change(ground.hour) if ground.patches else None,
     )
 
 

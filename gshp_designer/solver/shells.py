@@ -94,7 +94,9 @@ class Shells:
             row, borehole = np.nonzero(self.kind == kind)
             spans = np.column_stack([ends[row, borehole], ends[row + 1, borehole]])
             top, bottom = segments.top[borehole], segments.bottom[borehole]
-            relief[row, borehole] = end_relief(self.radials[kind], upright[row[0], borehole[0]], spans, top, bottom)
+            floor = segments.floor[borehole] * hosts.conductivity[0, borehole]
+            radial, along_axis = self.radials[kind], upright[row[0], borehole[0]]
+            relief[row, borehole] = end_relief(radial, along_axis, spans, top, bottom, floor)
         return missing, relief
 
     def _missed(self, response: PlaneResponse, chosen: Bools) -> Floats:

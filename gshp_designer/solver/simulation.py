@@ -7,9 +7,11 @@ from dataclasses import replace
 import numpy as np
 
 from gshp_designer.arrays import Floats, Ints
+from gshp_designer.physics.climate import with_sine_wave
 from gshp_designer.physics.freezing import freezing_tables
 from gshp_designer.physics.plumbing import Plumbing
 from gshp_designer.physics.plume_estimates import buoyancy_warnings
+from gshp_designer.physics.strata import sliced_layers
 from gshp_designer.project.checks import check
 from gshp_designer.project.dates import HOUR, day_of_year
 from gshp_designer.project.model import Project
@@ -17,19 +19,21 @@ from gshp_designer.project.scenario import Scenario
 from gshp_designer.project.schedule import Demand, Demands
 from gshp_designer.solver.cautions import FluidWatch, ground_warnings, stop_if_unphysical, zone_warnings
 from gshp_designer.solver.circuit_series import CircuitSeries
-from gshp_designer.solver.column import Column, without_depth
+from gshp_designer.solver.column import Column
+from gshp_designer.solver.column_history import HOURLY_UP_TO
 from gshp_designer.solver.ground_model import GroundModel
 from gshp_designer.solver.kernels.heat_pumps import SERVICES
 from gshp_designer.solver.meshing import choose_grid
 from gshp_designer.solver.output import Block, EnergyBudget, Layout, Series, SimulationError
 from gshp_designer.solver.resolution import RESOLUTIONS
 from gshp_designer.solver.sampling import BoundaryReader, ProbeReader, take_snapshot
-from gshp_designer.solver.site_meshing import choose_site_grid, is_layered
+from gshp_designer.solver.site import patch_at
+from gshp_designer.solver.site_meshing import aquifer_base, choose_site_grid, is_layered
 from gshp_designer.solver.starts import start_warnings
 from gshp_designer.solver.subsurface import Subsurface
+from gshp_designer.solver.surface_cautions import LawWatch, patch_warnings, surface_warnings
 from gshp_designer.solver.timetable import block_ends, snapshot_hours
 
-_HOURLY_PROBES_UP_TO = 31 * 24
 _BOUNDARY_HOURS = 5 * 24
 _MOST_IMBALANCE = 1e-3
 
@@ -43,34 +47,44 @@ class Simulation:
         project = project.site_of(scenario).model_copy(update={"scenarios": (scenario,)})
         check(project)
         self._is_trial = is_trial
+        self._site, natural = project, with_sine_wave(project)
+        # From here on the surface is the column's concern, and each layer has one conductivity.
+        project = project.model_copy(update={"ground": sliced_layers(natural, aquifer_base(project))})
         self.project, self.scenario = project, scenario
         self._first_hour = 24 * day_of_year(scenario.start)
-        self._probe_hours = 1 if scenario.total_hours <= _HOURLY_PROBES_UP_TO else 24
+        self._probe_hours = 1 if scenario.total_hours <= HOURLY_UP_TO else 24
         tables = freezing_tables(project.ground.rocks)
         resolution = RESOLUTIONS[project.simulation.quality]
         if is_layered(project, scenario):
             grid = choose_grid(project, scenario.total_hours * HOUR, resolution) if project.boreholes else None
         else:
             grid = choose_site_grid(project, scenario, resolution)
-        slab = project.simulation.advanced.plane
-        natural = without_depth(project.ground, slab) if slab else project.ground
-        probe_depths = np.array([probe.depth for probe in project.probes])
-        column = Column(natural, tables, max([grid.z_edges[-1] if grid else 0.0, *probe_depths]))
-        self._at_probes, self._profile = column.at_depths(probe_depths), column.at_depths(column.edges)
-        unsettled = "The natural frost does not settle into a yearly cycle. Treat shallow results with care."
-        self._notes = [] if column.settled else [unsettled]
+        probes = np.array([(probe.x, probe.y, probe.depth) for probe in project.probes]).reshape(-1, 3)
+        bottom = max([grid.z_edges[-1] if grid else 0.0, *probes[:, 2]])
+        self._column = column = Column(self._site, scenario, natural, project.ground, tables, bottom, is_trial)
+        self._at_probes, self._profile = column.at_depths(probes[:, 2]), column.at_depths(column.edges)
+        self._is_covered = patch_at(project.ground, probes[:, :2]) >= 0
+        self.column_depths = column.history.depths if column.history else None
+        self._notes = list(surface_warnings(self._site, natural, column.settled))
         self._budget, self._moved_by_boreholes = EnergyBudget(), 0.0
+        if column.history:
+            self._stop_if_unbalanced(column.history.budget)
+            self._budget = (
+                self._budget if grid or self._site.ground.surface.kind == "sinusoid" else column.history.budget
+            )
         self.layout: Layout | None = None
         self._model: GroundModel | None = None
         self._ground: Subsurface | None = None
         self._probes: ProbeReader | None = None
         self._boundary: BoundaryReader | None = None
+        self._uncovered: Simulation | None = None
         if grid is None:
             return
 
         self._ground = ground = Subsurface(project, scenario, grid, column, tables, is_trial)
         self._notes += [*zone_warnings(project, ground), *(ground.water.pumping.notes if ground.water else ())]
         self._notes += [*buoyancy_warnings(project, scenario), *start_warnings(scenario.start_from)]
+        self._notes += patch_warnings(project.ground, ground.patches.areas) if ground.patches else ()
         self.layout = Layout(grid, column.edges, np.zeros((0, 0)), range(0), tuple(each.name for each in ground.plants))
         if project.boreholes:
             self._add_boreholes(ground, self.layout)
@@ -79,6 +93,14 @@ class Simulation:
         self._probes = ProbeReader(project, ground, self._model) if project.probes else None
         if project.plot.boundary and (project.boreholes or project.wells):
             self._boundary = BoundaryReader(project, ground, self._model)
+        if self._boundary and project.ground.patches:
+            # A building's warmth would pass for the field's mark on the boundary, or hide it.
+            bare = self._site.model_copy(update={"ground": self._site.ground.model_copy(update={"patches": ()})})
+            self._uncovered = Simulation(bare, self._without_neighbours(), is_trial=True)
+
+    def _without_neighbours(self) -> Scenario:
+        own = tuple(each for each in self.scenario.circuits if self.project.circuit_names[each.circuit])
+        return self.scenario.model_copy(update={"circuits": own})
 
     def _add_boreholes(self, ground: Subsurface, layout: Layout) -> None:
         project, scenario = self.project, self.scenario
@@ -86,19 +108,15 @@ class Simulation:
         self._demands = [Demands(scenario, loop.operation) for loop in plumbing.loops]
         self._notes += [*plumbing.notes, *(note for demands in self._demands for note in demands.notes)]
         self._series, self._watch = CircuitSeries(project, plumbing), FluidWatch(plumbing)
+        self._laws = LawWatch(with_sine_wave(self._site), project)
         self._model = model = GroundModel(project, plumbing, ground, scenario)
         shell_radii = model.shells.nodes[np.argsort(model.segments.order), :-1]
         self.layout = replace(
             layout, shell_radii=shell_radii, shell_levels=range(ground.grid.shape[0])[model.segments.rows]
         )
-        own = tuple(each for each in scenario.circuits if project.circuit_names[each.circuit])
         # What neighbours cost is found by running the same field beside this one, with them idle.
-        has_neighbours = own != scenario.circuits
-        self._alone = (
-            Simulation(project, scenario.model_copy(update={"circuits": own}), is_trial=True)
-            if has_neighbours
-            else None
-        )
+        alone = self._without_neighbours()
+        self._alone = Simulation(self._site, alone, is_trial=True) if alone.circuits != scenario.circuits else None
 
     def blocks(self) -> Iterator[Block]:
         """Results in order of time. Raises `SimulationError` where they stop making sense."""
@@ -118,6 +136,9 @@ class Simulation:
         time = HOUR / per_hour * np.arange(begin * per_hour + 1, end * per_hour + 1, dtype=float)
         probe_hours = np.array([*range(begin + self._probe_hours, end, self._probe_hours), end])
         probes = np.array([self._at_probes.at(self._first_hour + hour) for hour in probe_hours.tolist()])
+        if (swinging := self._column.at_probes(probe_hours)) is not None:
+            # The grid cannot follow the day, so under a patch a probe reads daily means.
+            probes = np.where(self._is_covered, probes, swinging)
         if model is None:
             field: Series = {name: np.zeros_like(time) for name in ("power", "ice_radius", "ice_volume")}
             field |= {name: np.full_like(time, np.nan) for name in ("fluid_temperature", "wall_temperature")}
@@ -130,6 +151,9 @@ class Simulation:
         else:
             field, circuits, boreholes = self._operate(model, begin, end, time, probes)
             warnings = [*ground_warnings(self.project, model), *self._watch.warnings()]
+            warnings += self._laws.warnings(field["wall_temperature"])
+        if self._uncovered:
+            field["boundary_change"] = self._uncovered._block(begin, end, False).field["boundary_change"]
         ground, snapshot, water = self._ground, None, {}
         if ground:
             self._update_budget(ground, boreholes["power"])
@@ -148,7 +172,15 @@ class Simulation:
             budget=self._budget,
             warnings=tuple(dict.fromkeys([*self._notes, *warnings])),
             water=water,
+            column=self._column_rows(begin, end),
         )
+
+    def _column_rows(self, begin: int, end: int) -> Series:
+        if self._column.history is None:
+            return {}
+        record = self._column.history.record
+        rows = slice(*np.searchsorted(record["time"], [HOUR * begin, HOUR * end], side="right"))
+        return {name: values[rows] for name, values in record.items()}
 
     def _step_alone(self, ground: Subsurface, begin: int, ends: Ints, time: Floats, probes: Floats) -> Series:
         """Step ground without boreholes to each of the hours `ends`, and add to `probes`. Returns its series."""
@@ -228,9 +260,12 @@ class Simulation:
             gross=self._moved_by_boreholes + field.gross_heat + ground.gross_at_start,
             through_wells=field.well_heat,
         )
+        self._stop_if_unbalanced(self._budget)
+
+    def _stop_if_unbalanced(self, budget: EnergyBudget) -> None:
         # Below a kilojoule the ratio is rounding over rounding.
-        if not abs(self._budget.imbalance) <= _MOST_IMBALANCE and not self._budget.gross < 1e3:
+        if not abs(budget.imbalance) <= _MOST_IMBALANCE and not budget.gross < 1e3:
             raise SimulationError(
-                f'scenario "{self.scenario.name}": the energy budget is off by {self._budget.imbalance:.2g}, '
+                f'scenario "{self.scenario.name}": the energy budget is off by {budget.imbalance:.2g}, '
                 "so the result cannot be trusted. Check the ground's properties, or try another grid."
             )

@@ -10,6 +10,7 @@ from gshp_designer.project.axes import Axes
 from gshp_designer.project.ground import Ground
 from gshp_designer.project.mixing import WATER_HEAT_CAPACITY
 from gshp_designer.project.model import Project
+from gshp_designer.project.surface import Building
 from gshp_designer.solver.grid import Grid, centres
 
 
@@ -39,6 +40,7 @@ class Segments:
     enabled: Bools
     top: Floats  # [borehole], depth in m
     bottom: Floats
+    floor: Floats  # [borehole]: m²K/W of any building's floor above it
     rows: slice  # the levels that are rows
     length: Floats  # m; 0 where a borehole does not reach the level
     cover: Floats  # the share of the level's height that the borehole spans
@@ -72,6 +74,21 @@ def rocks_in(ground: Ground, grid: Grid) -> Ints:
     return rocks
 
 
+def patch_at(ground: Ground, points: Floats) -> Ints:
+    """The number of the patch over each of the site's `points` [..., 2], or −1."""
+    found = np.full(points.shape[:-1], -1)
+    for number, patch in enumerate(ground.patches):
+        import shapely  # slow to import, and most projects have no patch
+
+        found[shapely.intersects_xy(shapely.Polygon(patch.outline), points[..., 0], points[..., 1])] = number
+    return found
+
+
+def floor_resistances(ground: Ground) -> Floats:
+    """m²K/W of each patch, and last of the open ground."""
+    return np.array([*(each.floor_resistance if isinstance(each, Building) else 0.0 for each in ground.patches), 0.0])
+
+
 def cut_segments(project: Project, grid: Grid) -> Segments:
     order = np.argsort([borehole.radius for borehole in project.boreholes], kind="stable")
     boreholes = [project.boreholes[index] for index in order]
@@ -90,6 +107,7 @@ def cut_segments(project: Project, grid: Grid) -> Segments:
         np.array([borehole.enabled for borehole in boreholes]),
         top,
         bottom,
+        floor_resistances(project.ground)[patch_at(project.ground, axes.top[:, :2])],
         rows,
         spanned[rows] / axes.direction[:, 2],
         spanned[rows] / np.diff(grid.z_edges)[rows, None],

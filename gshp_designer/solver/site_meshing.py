@@ -34,7 +34,7 @@ def is_layered(project: Project, scenario: Scenario) -> bool:
         len(set(rock.conductivities)) > 1 or rock.longitudinal_dispersivity or rock.transverse_dispersivity
         for rock in ground.rocks
     )
-    has_parts = project.groundwater or ground.zones or ground.edges.given or scenario.start_from
+    has_parts = project.groundwater or ground.zones or ground.patches or ground.edges.given or scenario.start_from
     return not (differs or has_parts) and project.simulation.advanced == Numerics()
 
 
@@ -87,7 +87,7 @@ def choose_site_grid(project: Project, scenario: Scenario, resolution: Resolutio
 def _frame(project: Project, scenario: Scenario) -> Frame:
     ground, start = project.ground, scenario.start_from
     placed = [(each.x, each.y) for each in (project.boreholes or project.wells or project.probes)]
-    placed = placed or [corner for zone in ground.zones for corner in zone.outline] or [(0.0, 0.0)]
+    placed = placed or [corner for each in (*ground.zones, *ground.patches) for corner in each.outline] or [(0.0, 0.0)]
     middle = (np.min(placed, axis=0) + np.max(placed, axis=0)) / 2
     rotation = flow_direction(project)
     if isinstance(start, StateStart) and not any(any(project.regional_flow(each)) for each in ground.layers):

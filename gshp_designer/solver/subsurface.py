@@ -1,6 +1,7 @@
 """The ground on the grid, with its water and its ice. Hours count from 1 January, 00:00."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,10 +14,11 @@ from gshp_designer.project.starts import LogStart
 from gshp_designer.solver.bulk_ice import BulkIce
 from gshp_designer.solver.cell_field import CellField
 from gshp_designer.solver.coarse import CoarseField
-from gshp_designer.solver.column import Column, YearlyCycle
+from gshp_designer.solver.column import Column
 from gshp_designer.solver.field import Field
 from gshp_designer.solver.grid import Grid
 from gshp_designer.solver.open_loops import plants_of
+from gshp_designer.solver.patches import Patches
 from gshp_designer.solver.site import Segments, cut_segments, lay_out_levels, rocks_in
 from gshp_designer.solver.site_meshing import is_layered
 from gshp_designer.solver.starts import starting_change
@@ -41,7 +43,9 @@ class Subsurface:
         self.segments = cut_segments(project, grid) if project.boreholes else None
         self.undisturbed = column.between(grid.z_edges)
         by_level = zip(levels.layer, self.undisturbed.table.T, strict=True)
-        self.undisturbed_potential = YearlyCycle(np.column_stack([tables.to_potential(*each) for each in by_level]))
+        potentials = np.column_stack([tables.to_potential(*each) for each in by_level])
+        self.undisturbed_potential = replace(self.undisturbed, table=potentials)
+        self.patches: Patches | None = None
         self.field: Field
         self.water: Water | None = None
         self.record: WaterRecord | None = None
@@ -51,6 +55,7 @@ class Subsurface:
         else:
             near, has_log = _near(grid, self.segments), isinstance(scenario.start_from, LogStart)
             self.field = field = CellField(project, grid, levels, self.rocks, near, has_log)
+            self.patches = Patches(ground, grid, column, tables, field) if ground.patches else None
             if project.groundwater:
                 self.water = Water(project, project.groundwater, scenario, grid, field, self.plants[:-1])
                 self.record = WaterRecord(project, scenario, grid, field, self.water, self.plants)
@@ -81,6 +86,8 @@ class Subsurface:
         if isinstance(field, CellField):
             field.hold_edges(self.tables, (start + end) / 2)
             least = math.ceil(_STEPS_SO_FAR * hours / (elapsed + hours))
+        if self.patches:
+            self.patches.hold(self.hour, self.hour + hours)
         if water:
             water.begin(elapsed, hours)
         left, steps, basis, drawn = 1.0, 0, None, np.zeros(())  # `left` is the share of the hours still to step

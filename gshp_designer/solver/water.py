@@ -10,6 +10,7 @@ from gshp_designer.project.mixing import WATER_HEAT_CAPACITY
 from gshp_designer.project.model import Project
 from gshp_designer.project.pumping import Pumping
 from gshp_designer.project.scenario import Scenario
+from gshp_designer.project.surface import SinusoidSurface
 from gshp_designer.project.water import Groundwater
 from gshp_designer.solver.aquifer import RIVER, Aquifer
 from gshp_designer.solver.cell_field import CellField, Tag
@@ -37,6 +38,7 @@ class Water:
         tagged: list[Plant],
     ) -> None:
         self._water, self._field, self._tagged, self._grid = water, field, tagged, grid
+        assert isinstance(project.ground.surface, SinusoidSurface)
         self._coldest_day = project.ground.surface.coldest_day - day_of_year(scenario.start)
         seconds = scenario.total_hours * HOUR
         self.pumping = pumping = Pumping(project, scenario)

@@ -43,11 +43,15 @@ def worst(problem: str, quantity: str, unit: str, computed: Floats, exact: Float
 def simulate(data: Data) -> dict[str, Floats]:
     """A project's series, by their names in a result file."""
     project, parts = Project.model_validate(data), defaultdict(list)
-    for block in Simulation(project, project.scenarios[0], is_trial=True).blocks():
-        series = {"probes/temperature": block.probe_temperature, "field/ice_volume": block.field["ice_volume"]}
-        for name, values in (series | block.water).items():
-            parts[name].append(values)
-    return {name: np.concatenate(each) for name, each in parts.items()}
+    for block in (simulation := Simulation(project, project.scenarios[0], is_trial=True)).blocks():
+        for prefix, series in (
+            ("probes/", {"temperature": block.probe_temperature}), ("field/", block.field), ("column/", block.column),
+            ("", block.water),
+        ):  # fmt: skip
+            for name, values in series.items():
+                parts[prefix + name].append(values)
+    parts["column/depths"] += [] if simulation.column_depths is None else [simulation.column_depths]
+    return {name: np.concatenate(each) for name, each in parts.items() if each}
 
 
 def strip(

@@ -3,7 +3,7 @@
 from collections.abc import Generator, Sequence
 
 from gshp_designer.design.trials import Progress
-from gshp_designer.verification import heat, water
+from gshp_designer.verification import depth, heat, surface, water
 from gshp_designer.verification.bench import Check
 
 PROBLEMS = (
@@ -16,6 +16,14 @@ PROBLEMS = (
     heat.geotherm,
     heat.neumann_thaw,
     heat.convergence,
+    surface.heat_pulse,
+    surface.daily_wave,
+    surface.warming_trend,
+    surface.energy_balance,
+    surface.frost_from_above,
+    surface.heated_rectangle,
+    depth.kirchhoff_geotherm,
+    depth.deep_coaxial,
 )
 
 

@@ -5,9 +5,7 @@ import pytest
 from scipy.optimize import brentq
 from scipy.special import exp1
 
-from gshp_designer.physics.freezing import freezing_tables
 from gshp_designer.physics.geotherm import undisturbed_temperature
-from gshp_designer.solver.column import Column
 from tests.helpers import held, holes, make_project, power, simulate, soil, square
 from tests.references.ice_cases import ICE_CASES
 
@@ -120,21 +118,20 @@ def test_frost_from_the_surface_reaches_stefans_depth():
     """With little sensible heat the front stands at √(2k·frost sum/latent heat)."""
     layer = soil(200, heat_capacity=1e5)
     layer["freezing"] |= {"frozen_heat_capacity": 1e5, "frozen_conductivity": 1.8}
-    ground = make_project(layers=[layer], temperature=1, amplitude=10).ground
     depths = np.linspace(0, 3, 601)
-    year = Column(ground, freezing_tables(ground.layers), 30).at_depths(depths).table
+    probes = [{"x": 0, "y": 0, "depth": depth} for depth in depths.tolist()]
+    project = make_project([], layers=[layer], temperature=1, amplitude=10, days=365, probes=probes)
+    year, ground = simulate(project).probe_temperature, project.ground
     frost_sum = 86400 * np.maximum(-undisturbed_temperature(ground, np.zeros(1), np.arange(365.0)), 0).sum()
     stefan = np.sqrt(2 * 1.8 * frost_sum / (0.35 * 333.6e6))
     assert depths[(year < -0.02).any(axis=0)].max() == pytest.approx(stefan, rel=0.08)
 
 
 def test_permafrost_has_the_frozen_gradient():
-    ground = make_project(layers=[soil(20)], temperature=-5, flux=0.06).ground
-    column = Column(ground, freezing_tables(ground.layers), 150)
-    assert column.settled
-    assert column.at_depths(np.array([50.0, 100.0])).at(0) == pytest.approx(
-        -5 + 0.06 / 2.3 * np.array([50, 100]), abs=0.02
-    )
+    probes = [{"x": 0, "y": 0, "depth": depth} for depth in (50, 100)]
+    run = simulate(make_project([], layers=[soil(20)], temperature=-5, flux=0.06, days=1, probes=probes))
+    assert not run.warnings
+    assert run.probe_temperature[0] == pytest.approx(-5 + 0.06 / 2.3 * np.array([50, 100]), abs=0.02)
 
 
 @pytest.mark.parametrize(

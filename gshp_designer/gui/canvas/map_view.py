@@ -16,6 +16,7 @@ from gshp_designer.gui.canvas.viewport import Viewport, draw_tag
 from gshp_designer.gui.canvas.water_drawing import flow_lines
 from gshp_designer.gui.models.document import Document
 from gshp_designer.gui.models.result_set import CURRENT, RUNNING, ResultSet, Shown
+from gshp_designer.physics.climate import with_sine_wave
 from gshp_designer.physics.geotherm import undisturbed_temperature
 from gshp_designer.project.dates import DAY, DAYS_PER_YEAR, day_of_year, moment_text
 from gshp_designer.project.errors import InputError
@@ -73,7 +74,7 @@ class MapState(QObject):
         """One scale for all times and all ticked scenarios."""
         results = [each.result for each in (shown, *self.results.ticked()) if each.result.rows("snapshots")]
         natural = undisturbed_temperature(
-            results[-1].project.ground, depths, np.linspace(0, DAYS_PER_YEAR, 12, endpoint=False)
+            with_sine_wave(results[-1].project), depths, np.linspace(0, DAYS_PER_YEAR, 12, endpoint=False)
         )
         values = np.concatenate([natural.ravel(), *(telling_temperatures(each, natural.mean()) for each in results)])
         return ColourScale(

@@ -99,7 +99,12 @@ def paint(values: Floats, melting: Floats, scale: ColourScale) -> QImage:
     frozen = values < melting
     pixels[frozen] = pixels[frozen] * 0.45 + np.multiply(_ICE, 0.55)
     pixels[_borders(frozen)] = _ICE_OUTLINE
-    height, width = values.shape
+    return as_image(pixels)
+
+
+def as_image(pixels: np.typing.NDArray[np.uint8]) -> QImage:
+    """From RGB as [row, column, 3]."""
+    height, width, _ = pixels.shape
     return QImage(pixels.tobytes(), width, height, 3 * width, QImage.Format.Format_RGB888).convertToFormat(
         QImage.Format.Format_RGB32
     )

@@ -85,7 +85,7 @@ class PlanView(MapView):
             painter.drawText(corner, text)
 
         water, selected = WaterPainter(painter, self.to_pixels, write), self.document.selected
-        water.draw_ground(self.site, self.state.depth, self.visible_range(), selected("zones"))
+        water.draw_ground(self.site, self.state.depth, self.visible_range(), selected("zones"), selected("patches"))
         self._draw_plot(painter)
         if self._lines:
             water.draw_flow(self._lines)

@@ -15,7 +15,7 @@ from gshp_designer.project.errors import InputError
 
 _PICK_PIXELS, _DRAG_PIXELS = 9, 4
 _ARROWS = {Qt.Key.Key_Left: (-1, 0), Qt.Key.Key_Right: (1, 0), Qt.Key.Key_Up: (0, 1), Qt.Key.Key_Down: (0, -1)}
-_OUTLINES = ("boundary", "zone", "ground zone", "river")
+_OUTLINES = ("boundary", "zone", "ground zone", "patch", "river")
 _ADDING = Qt.KeyboardModifier.ShiftModifier | Qt.KeyboardModifier.ControlModifier
 
 

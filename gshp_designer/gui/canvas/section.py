@@ -11,6 +11,7 @@ from gshp_designer.gui.canvas.viewport import draw_tag
 from gshp_designer.gui.editors.ground import depth_of_interest
 from gshp_designer.gui.models.edits import ON_PLAN, positions
 from gshp_designer.project.axes import Axes
+from gshp_designer.project.plot import Corners
 from gshp_designer.results.telling import plume_corners
 
 _IN_THE_PLANE = 0.5  # m
@@ -35,9 +36,8 @@ class SectionView(MapView):
     def through(self) -> Floats:
         place, project = self.document.place, self.document.project
         points = positions(project, "boreholes" if project.boreholes else "wells")
-        points = (
-            points if len(points) else np.reshape([np.mean(z.outline, axis=0) for z in project.ground.zones], (-1, 2))
-        )
+        middles = [np.mean(each.outline, axis=0) for each in (*project.ground.zones, *project.ground.patches)]
+        points = points if len(points) else np.reshape(middles, (-1, 2))
         if place.group in ON_PLAN and place.rows:
             return np.asarray(positions(self.document.project, place.group)[place.rows[0]])
         return points[np.hypot(*(points - points.mean(axis=0)).T).argmin()] if len(points) else np.zeros(2)
@@ -46,7 +46,7 @@ class SectionView(MapView):
         axes = Axes(self.document.project.boreholes)
         project, shown = self.document.project, self.state.mappable()
         points = [axes.top, axes.bottom, self.through()[None], positions(project, "wells")]
-        points += [np.array(zone.outline) for zone in project.ground.zones]
+        points += [np.array(each.outline) for each in (*project.ground.zones, *project.ground.patches)]
         points += [plume_corners(shown.result)] if shown else []
         along = np.concatenate([each[:, self.axis] for each in points])
         margin = max(0.3 * np.ptp(along), 15)
@@ -100,14 +100,22 @@ class SectionView(MapView):
             painter, QPointF(self.width() - 4, 4), f"Depth in m, at {'yx'[self.axis]} = {across:z.10g} m", right=True
         )
 
+    def _cuts(self, outline: Corners, across: float) -> Floats:
+        """Where the section enters and leaves an outline, as [stretch, 2]."""
+        starts = np.array(outline)[:, :: -1 if self.axis else 1]
+        ends = np.roll(starts, 1, axis=0)
+        crosses = (starts[:, 1] > across) != (ends[:, 1] > across)
+        (x0, y0), (x1, y1) = starts[crosses].T, ends[crosses].T
+        return np.sort(x0 + (x1 - x0) * (across - y0) / (y1 - y0)).reshape(-1, 2)
+
     def _draw_zones(self, painter: QPainter, across: float) -> None:
         ground = self.document.project.ground
+        for row, patch in enumerate(ground.patches):
+            for left, right in self._cuts(patch.outline, across):
+                colour = theme.accent() if row in self.document.selected("patches") else theme.ink(200)
+                painter.fillRect(QRectF(self.to_point(left, 0) - QPointF(0, 5), self.to_point(right, 0)), colour)
         for row, zone in enumerate(ground.zones):
-            starts = np.array(zone.outline)[:, :: -1 if self.axis else 1]
-            ends = np.roll(starts, 1, axis=0)
-            crosses = (starts[:, 1] > across) != (ends[:, 1] > across)
-            (x0, y0), (x1, y1) = starts[crosses].T, ends[crosses].T
-            for left, right in np.sort(x0 + (x1 - x0) * (across - y0) / (y1 - y0)).reshape(-1, 2):
+            for left, right in self._cuts(zone.outline, across):
                 box = QRectF(self.to_point(left, zone.top), self.to_point(right, zone.bottom))
                 painter.setPen(QPen(theme.accent() if row in self.document.selected("zones") else theme.ink(200), 1))
                 painter.setBrush(

@@ -19,6 +19,7 @@ from gshp_designer.results.maps import Maps
 from gshp_designer.solver.plumes import PLUME_EDGE
 
 _CONTOURS = 10
+_PATCH = QColor("#b06a3b")
 
 
 @dataclass(frozen=True)
@@ -90,8 +91,15 @@ class WaterPainter:
         across = QPointF(along.y(), -along.x()) * 0.45
         self.painter.drawPolyline([tip - along + across, tip, tip - along - across])
 
-    def draw_ground(self, site: Project, depth: float | None, view: Floats, selected: Collection[int] = ()) -> None:
-        """Zones, rivers and edges. Zones that do not reach the `depth` are dotted."""
+    def draw_ground(
+        self,
+        site: Project,
+        depth: float | None,
+        view: Floats,
+        selected: Collection[int] = (),
+        patches: Collection[int] = (),
+    ) -> None:
+        """Zones, patches, rivers and edges. Zones off the `depth` are dotted; `selected` and `patches` are marked."""
         for row, zone in enumerate(site.ground.zones):
             is_cut = depth is None or zone.top <= depth <= zone.bottom
             colour = theme.accent() if row in selected else theme.with_alpha(self._ink, 170)
@@ -100,6 +108,18 @@ class WaterPainter:
             self.painter.setBrush(QBrush(theme.with_alpha(fill, 90 if is_cut else 0)))
             self.painter.drawPolygon(outline := self._line(zone.outline))
             self.write(outline.boundingRect().topLeft() + QPointF(3, 12) * self.size, zone.name[:24], self._ink)
+        for row, patch in enumerate(site.ground.patches):
+            self._pen(theme.accent() if row in patches else _PATCH, 2 if row in patches else 1.2)
+            self.painter.setBrush(
+                QBrush(
+                    theme.with_alpha(_PATCH, 70),
+                    Qt.BrushStyle.BDiagPattern
+                    if patch.kind == "building" and not self.on_paper
+                    else Qt.BrushStyle.NoBrush,
+                )
+            )
+            self.painter.drawPolygon(outline := self._line(patch.outline))
+            self.write(outline.boundingRect().topLeft() + QPointF(3, 12) * self.size, patch.name[:24], self._ink)
         for river in site.groundwater.rivers if site.groundwater else ():
             width = abs(self._line([(river.width, 0)]).at(0).x() - self._line([(0, 0)]).at(0).x()) / self.size
             self._pen(theme.with_alpha(self._water, 110), max(width, 3))

@@ -69,7 +69,7 @@ def build_exchanger(form: Form, evaluate_test: Callable[[], None]) -> None:
                 else (("pipe", "Pipe"),)
             ):
                 _add_catalogue(part, (*_HERE, key), title, _PIPES, "diameter", "wall", "conductivity", "heat_capacity")
-            part.add_fields(_HERE, *(() if kind() == "coaxial" else ("spacing",)))
+            part.add_fields(_HERE, "inlet" if kind() == "coaxial" else "spacing")
             _add_catalogue(part, (*_HERE, "grout"), "Grout", _GROUTS, "conductivity", "heat_capacity")
         _add_flow(part, is_optional=kind() == "resistance")
         if kind() != "resistance":
@@ -226,6 +226,7 @@ class CrossSection(QWidget):
         )
         scale, middle = 62 / max(radius, pipes.width / 2), QPointF(self.width() / 2, self.height() / 2)
         down, up, centres = theme.scenario_colour(0), theme.scenario_colour(1), pipe_centres(pipes)
+        down, up = (up, down) if isinstance(pipes, Coaxial) and pipes.inlet == "centre" else (down, up)
         drawn = [(centre, outer_pipe(pipes), up if 2 * n >= len(centres) else down) for n, centre in enumerate(centres)]
         drawn += [(centres[0], pipes.inner_pipe, up)] if isinstance(pipes, Coaxial) else []
         with QPainter(self) as painter:

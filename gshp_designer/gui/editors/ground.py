@@ -1,4 +1,4 @@
-"""Editors for the layers, the zones and the undisturbed temperature."""
+"""Editors for the layers and the zones."""
 
 from typing import Any
 
@@ -6,6 +6,7 @@ import numpy as np
 import pyqtgraph as pg
 
 from gshp_designer.gui import theme
+from gshp_designer.gui.editors.depth import add_depth
 from gshp_designer.gui.editors.form import Form
 from gshp_designer.gui.editors.freezing import add_freezing
 from gshp_designer.gui.editors.rows import add_corners
@@ -14,7 +15,8 @@ from gshp_designer.gui.importing.sediments import SedimentDialog
 from gshp_designer.gui.models import edits
 from gshp_designer.gui.models.document import Document, Place
 from gshp_designer.gui.plotting import Preview
-from gshp_designer.physics.geotherm import equivalent_profile, layer_at, surface_mean_and_flux, undisturbed_temperature
+from gshp_designer.physics.climate import with_sine_wave
+from gshp_designer.physics.geotherm import layer_at, undisturbed_temperature
 from gshp_designer.project.errors import Path
 from gshp_designer.project.model import Project
 
@@ -25,6 +27,7 @@ def depth_of_interest(project: Project) -> float:
     """How deep pictures of the ground go, m."""
     reached = [*(borehole.bottom for borehole in project.boreholes), *(probe.depth for probe in project.probes)]
     reached += [*(1.4 * well.screen_bottom for well in project.wells), *(zone.bottom for zone in project.ground.zones)]
+    reached += [np.ptp(patch.outline, axis=0).min() / 2 for patch in project.ground.patches]
     return 1.15 * max([*reached, 5.0] if reached else [project.ground.layer_tops[-1], 20.0])
 
 
@@ -43,7 +46,7 @@ class LayerColumn(Preview):
         chosen = self._document.selected("layers")
         bottom = max([depth_of_interest(project), *(1.15 * ground.layer_tops[row] for row in chosen)])
         depths = bottom * np.linspace(0, 1, 120) ** 2
-        year = undisturbed_temperature(ground, depths, np.arange(0, 365, 5.0))
+        year = undisturbed_temperature(with_sine_wave(project), depths, np.arange(0, 365, 5.0))
         low, high = year.min() - 1, year.max() + 1
         self.clear()
         for row, (layer, top, base) in enumerate(
@@ -149,6 +152,7 @@ def build_layer(form: Form, row: int) -> None:
     document, path = form.document, ("ground", "layers", row)
     form.add_fields(path, "name", "thickness")
     _add_rock(form, path)
+    add_depth(form, path)
     form.add_buttons(
         {
             "Add below": lambda: edits.add_layer(document),
@@ -159,36 +163,3 @@ def build_layer(form: Form, row: int) -> None:
     )
     form.add_wide(LayerColumn(document, 170))
     add_freezing(form, path)
-
-
-def build_temperature(form: Form) -> None:
-    document = form.document
-
-    def by_profile() -> bool:
-        return document.project.ground.temperature_profile is not None
-
-    def switch(to_profile: bool) -> None:
-        """The same geotherm, given the other way."""
-        ground = document.project.ground
-        mean, flux = (None, None) if to_profile else (round(value, 6) for value in surface_mean_and_flux(ground))
-        bottom = max((borehole.bottom for borehole in document.project.boreholes), default=100.0)
-        profile = {key: round(value, 6) for key, value in equivalent_profile(ground, 0, bottom)} if to_profile else None
-        surface = {**dict(ground.surface), "mean_temperature": mean}
-        changed = dict(ground) | {"surface": surface, "basal_heat_flux": flux, "temperature_profile": profile}
-        document.edit("Change how the temperature is given", {("ground",): changed})
-
-    def build_fields(part: Form) -> None:
-        if by_profile():
-            part.add_fields(("ground", "temperature_profile"), "mean_temperature", "top", "bottom", "gradient")
-            note = "That is {:.2f} °C at the surface and {:.1f} mW/m² from below."
-            part.add_note(lambda: note.format(*np.multiply(surface_mean_and_flux(document.project.ground), (1, 1e3))))
-        else:
-            part.add_fields(("ground", "surface"), "mean_temperature")
-            part.add_fields(("ground",), "basal_heat_flux", hint="0")
-
-    options = {False: "Surface and heat flux", True: "Mean and gradient"}
-    form.add_choice("given_as", "Given as", options, by_profile, switch, "A response test gives a mean and a gradient.")
-    form.add_variable(by_profile, build_fields)
-    form.add_heading("Seasons at the surface")
-    form.add_fields(("ground", "surface"), "amplitude", "coldest_day")
-    form.add_wide(LayerColumn(document, 280))

@@ -12,11 +12,14 @@ from gshp_designer.gui.editors.boreholes import build_boreholes, build_circuit
 from gshp_designer.gui.editors.doublet import build_doublet
 from gshp_designer.gui.editors.exchanger import build_exchanger
 from gshp_designer.gui.editors.form import Form, retire
-from gshp_designer.gui.editors.ground import build_ground, build_layer, build_temperature, build_zone
+from gshp_designer.gui.editors.ground import build_ground, build_layer, build_zone
 from gshp_designer.gui.editors.numerics import build_simulation
 from gshp_designer.gui.editors.rules import build_limits, build_plot
 from gshp_designer.gui.editors.scenario import build_scenario
+from gshp_designer.gui.editors.soil import build_soil
+from gshp_designer.gui.editors.surface import build_patch, build_surface
 from gshp_designer.gui.editors.water import build_groundwater, build_wells
+from gshp_designer.gui.editors.weather import build_weather
 from gshp_designer.gui.models import edits, water_edits
 from gshp_designer.gui.models.document import Document, Place
 from gshp_designer.gui.models.tree import GROUPS
@@ -111,7 +114,17 @@ class Inspector(QScrollArea):
             case "doublets", 1:
                 build_doublet(form, rows[0])
             case "surface", _:
-                build_temperature(form)
+                build_surface(form)
+            case "patches", 0:
+                form.add_note(
+                    "A patch is a building or another cover. Choose Draw, Patch above the plan, and click corners."
+                )
+            case "patches", 1:
+                build_patch(form, rows[0])
+            case "weather", _:
+                build_weather(form)
+            case "soil", _:
+                build_soil(form)
             case "boreholes", 0:
                 form.add_note("Choose Borehole above the plan and click to place one, or lay out a whole pattern.")
                 form.add_buttons(

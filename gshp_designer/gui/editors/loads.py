@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QHBoxLayout, QLabel, QWidget
 
 from gshp_designer.gui.editors.form import Form
 from gshp_designer.gui.editors.rows import add_row_of_inputs, number_input
+from gshp_designer.physics.weather_uses import shaped_by_weather
 from gshp_designer.project import fields
 from gshp_designer.project.dates import HOUR, HOURS_PER_YEAR, MONTH_NAMES, MONTH_STARTS
 from gshp_designer.project.errors import Path
@@ -44,6 +45,10 @@ def add_loads(form: Form, path: Path) -> None:
     def set_kind(new: str) -> None:
         document.edit("Change form of loads", {path: _converted(document.value(path), new)})
 
+    def shape() -> None:
+        series = shaped_by_weather(document.value(path), document.project.weather, document.scenario.record_year)
+        document.edit("Shape loads by the weather", {path: series})
+
     def build(part: Form) -> None:
         loads = document.value(path)
         options = ({"series": "Imported series"} if isinstance(loads, SeriesLoads) else {}) | _FORMS
@@ -57,6 +62,7 @@ def add_loads(form: Form, path: Path) -> None:
             elif isinstance(loads, MonthlyLoads):
                 _add_months(part.add_fold(loads.has(use), title), (*path, use))
         if isinstance(loads, AnnualLoads):
+            part.add_buttons({"Shape by the weather": shape})
             part.add_fields(path, "coldest_day")
 
     form.add_variable(kind, build)

@@ -7,6 +7,7 @@ from gshp_designer.exchange.typed import day_text, parse_date
 from gshp_designer.gui.editors.form import Form
 from gshp_designer.gui.editors.inputs import TextInput
 from gshp_designer.gui.editors.operation import add_operation
+from gshp_designer.gui.editors.weather import add_climate
 from gshp_designer.gui.importing.log import LogDialog
 from gshp_designer.gui.importing.table_dialog import table_source
 from gshp_designer.gui.models import edits
@@ -61,13 +62,19 @@ def build_scenario(form: Form, row: int, add_counterpart: Callable[[], None], ca
         duration = scenario.total_hours if new == "hours" else max(scenario.total_hours / HOURS_PER_YEAR, 0.001)
         document.edit("Change duration", {path: {**dict(scenario), "years": None, "hours": None, new: duration}})
 
-    def is_open_loop() -> bool:
+    def in_place_of_operation() -> str:
         site, scenario = document.project, document.value(path)
-        return bool(site.wells) and not (site.boreholes or scenario.operation or scenario.circuits)
+        if site.boreholes or scenario.operation or scenario.circuits:
+            return ""
+        return (
+            "The doublets' and the wells' own forms say how they run."
+            if site.wells
+            else "There is no borehole to operate."
+        )
 
     def build_operations(part: Form) -> None:
-        if is_open_loop():
-            part.add_note("The doublets' and the wells' own forms say how they run.")
+        if note := in_place_of_operation():
+            part.add_note(note)
             return
         for circuit, is_own in document.project.circuit_names.items():
             if document.project.circuits:
@@ -85,7 +92,8 @@ def build_scenario(form: Form, row: int, add_counterpart: Callable[[], None], ca
     for part in VARIED:
         _add_own_switch(own, row, part)
     own.add_note(lambda: "\n".join(differences(document.stored, document.value(path))) or _HOW_TO_VARY)
-    form.add_variable(lambda: (document.project.circuits, is_open_loop()), build_operations)
+    form.add_variable(lambda: (document.project.circuits, in_place_of_operation()), build_operations)
+    add_climate(form, path)
     steps = form.add_fold(document.value(path).step_minutes != 60, "Time step")
     steps.add_fields(path, "step_minutes")
     steps.add_choice("duration_unit", "Duration in", {"years": "Years", "hours": "Hours"}, unit, set_unit)

@@ -13,6 +13,7 @@ from gshp_designer.gui import theme
 from gshp_designer.gui.importing.table_dialog import TableDialog
 from gshp_designer.gui.models.document import Document
 from gshp_designer.gui.plotting import Plot
+from gshp_designer.physics.climate import with_sine_wave
 from gshp_designer.physics.geotherm import undisturbed_temperature
 from gshp_designer.project.dates import day_of_year
 
@@ -30,7 +31,7 @@ class LogDialog(TableDialog):
         self.read()
 
     def show_columns(self) -> None:
-        columns = {each.number: str(each)[:40] for each in (self.table.columns if self.table else ())}
+        columns = self.column_options()
         for choice in (self.depth_column, self.temperature_column):
             choice.set_options({None: "From the headers"} | columns)
 
@@ -42,7 +43,7 @@ class LogDialog(TableDialog):
         self._found = found = import_log(table, self.depth_column.chosen(), self.temperature_column.chosen())
         project, (depths, values) = self.document.project, np.array(found.start.points).T
         day = np.array([float(day_of_year(project.scenarios[self._row].start))])
-        natural = undisturbed_temperature(project.ground, depths, day)[0]
+        natural = undisturbed_temperature(with_sine_wave(project), depths, day)[0]
         self._plot.plot(natural, depths, pen=pg.mkPen(theme.ink(170), style=Qt.PenStyle.DashLine))
         self._plot.plot(values, depths, pen=pg.mkPen(theme.scenario_colour(0), width=2))
         return found.in_words(), [f"Depth is column {found.depth}, temperature {found.temperature}.", *found.notes]

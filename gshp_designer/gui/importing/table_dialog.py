@@ -17,17 +17,17 @@ from gshp_designer.project.errors import InputError
 _FILTER = "Tables (*.csv *.tsv *.txt *.dat *.xlsx *.xlsm);;All files (*)"
 
 
-def ask_for_table(parent: QWidget, title: str) -> Path | None:
+def ask_for_table(parent: QWidget, title: str, kinds: str = _FILTER) -> Path | None:
     name, _ = QFileDialog.getOpenFileName(
-        parent, title, str(QSettings().value("table_folder", str(Path.home()))), _FILTER
+        parent, title, str(QSettings().value("table_folder", str(Path.home()))), kinds
     )
     if name:
         QSettings().setValue("table_folder", str(Path(name).parent))
     return Path(name) if name else None
 
 
-def table_source(parent: QWidget, title: str, pasted: bool) -> Path | str | None:
-    return QGuiApplication.clipboard().text() if pasted else ask_for_table(parent, title)
+def table_source(parent: QWidget, title: str, pasted: bool, kinds: str = _FILTER) -> Path | str | None:
+    return QGuiApplication.clipboard().text() if pasted else ask_for_table(parent, title, kinds)
 
 
 class TableDialog(QDialog):
@@ -68,7 +68,7 @@ class TableDialog(QDialog):
     def read(self) -> None:
         QGuiApplication.setOverrideCursor(Qt.CursorShape.WaitCursor)
         try:
-            self.table = read_table(self._source, self.sheet.chosen(), self.decimal.chosen())
+            self.table = self.load(self._source, self.sheet.chosen(), self.decimal.chosen())
             self.sheet.set_options({None: "The longest"} | {name: name for name in self.table.sheets})
         except InputError as error:
             self.table, self._trouble = None, str(error)
@@ -99,6 +99,12 @@ class TableDialog(QDialog):
             self.accept()
         except InputError as error:
             self._say(theme.sentence(str(error)), [], is_good=False)
+
+    def column_options(self) -> dict[Any, str]:
+        return {each.number: str(each)[:40] for each in (self.table.columns if self.table else ())}
+
+    def load(self, source: Path | str, sheet: str | None, decimal: str | None) -> Table:
+        return read_table(source, sheet, decimal)
 
     def show_columns(self) -> None:
         raise NotImplementedError

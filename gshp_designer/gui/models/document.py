@@ -24,7 +24,7 @@ from gshp_designer.project.scenario import VARIED, Scenario
 
 _scenario_keys = itertools.count()
 _MOST_CONFLICTS = 50
-_PART_OF_GROUP = {"layers": "ground", "zones": "ground", "surface": "ground"}
+_PART_OF_GROUP = {"layers": "ground", "zones": "ground", "surface": "ground", "patches": "ground"}
 _GROUP_OF_PART = {"ground": "layers", "costs": "plot"}
 
 
@@ -42,7 +42,7 @@ class Place:
     @classmethod
     def of(cls, path: errors.Path) -> "Place":
         """Where a conflict at `path` is edited."""
-        if path[0] == "ground" and path[1:2] in (("layers",), ("zones",)):
+        if path[0] == "ground" and path[1:2] in (("layers",), ("zones",), ("surface",), ("patches",)):
             path = path[1:]
         return cls(
             _GROUP_OF_PART.get(str(path[0]), str(path[0])), tuple(step for step in path[1:2] if isinstance(step, int))

@@ -21,6 +21,7 @@ from gshp_designer.results.telling import telling_depth
 LISTS: dict[str, Path] = {
     "layers": ("ground", "layers"),
     "zones": ("ground", "zones"),
+    "patches": ("ground", "patches"),
     "boreholes": ("boreholes",),
     "circuits": ("circuits",),
     "wells": ("wells",),
@@ -33,7 +34,7 @@ ON_PLAN = ("boreholes", "wells", "probes")
 
 def counted(count: int, group: str) -> str:
     """`1 borehole`, `5 boreholes`."""
-    return f"{count} {group.removesuffix('s') if count == 1 else group}"
+    return f"{count} {group.replace('patches', 'patch').removesuffix('s') if count == 1 else group}"
 
 
 def positions(project: Project, group: str) -> Floats:
@@ -41,9 +42,10 @@ def positions(project: Project, group: str) -> Floats:
 
 
 def outlines_of(project: Project) -> list[Floats]:
-    """The corners of the plot's boundary, its no-drill zones and the ground's zones."""
+    """The corners of the plot's boundary, its no-drill zones, and the ground's zones and patches."""
     outlines = [project.plot.boundary, *(each.outline for each in project.plot.no_drill_zones)]
-    return [np.array(each) for each in (*outlines, *(zone.outline for zone in project.ground.zones)) if each]
+    outlines += [each.outline for each in (*project.ground.zones, *project.ground.patches)]
+    return [np.array(each) for each in outlines if each]
 
 
 def borehole_template(document: Document) -> Borehole:
@@ -201,7 +203,13 @@ def paste(document: Document, copied: bytes, at: tuple[float, float] | None) -> 
 
 
 def add_outline(document: Document, tool: str, corners: list[list[float]]) -> None:
-    """The plot's "boundary", in place of an earlier one, a further no-drill "zone", or a "ground zone"."""
+    """The plot's "boundary", in place of an earlier one, a further no-drill "zone", a "ground zone" or a "patch"."""
+    if tool == "patch":
+        patches = document.project.ground.patches
+        (name,) = numbered_names("Patch ", (each.name for each in patches))
+        patch = {"kind": "building", "name": name, "outline": corners}
+        document.edit("Draw patch", {LISTS["patches"]: (*patches, patch)}, Place("patches", (len(patches),)))
+        return
     if tool == "ground zone":
         _add_ground_zone(document, corners)
         return

@@ -15,6 +15,7 @@ from gshp_designer.gui.editors.ground import depth_of_interest
 from gshp_designer.gui.models.edits import outlines_of, positions
 from gshp_designer.gui.report.charts import polygon, ticks
 from gshp_designer.gui.report.pages import BAD, GOOD, INK, QUIET, RULE, font, text_size, write
+from gshp_designer.physics.climate import with_sine_wave
 from gshp_designer.physics.geotherm import undisturbed_temperature
 from gshp_designer.project.axes import Axes
 from gshp_designer.project.model import Project
@@ -150,12 +151,15 @@ def draw_map(site: Project, result: Result, snapshot: int, depth: float, painter
     plan.draw_water(painter, depth, flow_lines(maps, snapshot, depth, x, y, values))
     plan.draw_boreholes(painter, labelled=False)
     plan.draw_frame(painter)
-    bar = QRectF(box.right() - 36, box.top() + 14, 8, min(box.height() - 20, 160))
+    draw_colour_bar(painter, QRectF(box.right() - 36, box.top() + 14, 8, min(box.height() - 20, 160)), scale)
+
+
+def draw_colour_bar(painter: QPainter, bar: QRectF, scale: ColourScale) -> None:
     for step, colour in enumerate(scale.colours(np.linspace(scale.high, scale.low, 40)).tolist()):
         painter.fillRect(
             QRectF(bar.left(), bar.top() + step * bar.height() / 40, 8, bar.height() / 40 + 0.2), QColor(*colour)
         )
-    write(painter, QRectF(bar.left(), box.top(), 30, 10), "°C", font(7.5))
+    write(painter, QRectF(bar.left(), bar.top() - 14, 30, 10), "°C", font(7.5))
     for value in ticks(scale.low, scale.high, 8):
         height = bar.bottom() - bar.height() * (value - scale.low) / (scale.high - scale.low)
         write(painter, QRectF(bar.right() + 3, height - 4.5, 26, 9), f"{value:.4g}", font(7))
@@ -164,7 +168,7 @@ def draw_map(site: Project, result: Result, snapshot: int, depth: float, painter
 def draw_column(site: Project, painter: QPainter, box: QRectF) -> None:
     ground, bottom, area, face = site.ground, depth_of_interest(site), box.adjusted(40, 12, -4, -13), font(7.5)
     depths = bottom * np.linspace(0, 1, 120) ** 2
-    year = undisturbed_temperature(ground, depths, np.arange(0, 365, 5.0))
+    year = undisturbed_temperature(with_sine_wave(site), depths, np.arange(0, 365, 5.0))
     low, high = year.min() - 1, year.max() + 1
 
     def place(temperature: Floats | float, depth: Floats | float) -> Floats:

@@ -6,7 +6,9 @@ import numpy as np
 from pydantic import BaseModel
 
 from gshp_designer.exchange.typed import day_text, hours_text, quantity_text
+from gshp_designer.physics.climate import with_sine_wave
 from gshp_designer.physics.geotherm import surface_mean_and_flux
+from gshp_designer.physics.weather_uses import wave_values
 from gshp_designer.project.dates import DAY
 from gshp_designer.project.exchanger import Exchanger
 from gshp_designer.project.fields import quantity_of
@@ -16,6 +18,8 @@ from gshp_designer.project.model import MAIN_CIRCUIT, Project
 from gshp_designer.project.scenario import FixedTemperature, Operation, Scenario, ServeLoads
 from gshp_designer.project.schedule import Demands
 from gshp_designer.project.seasons import Season
+from gshp_designer.project.surface import PulseSurface, SeriesSurface, WeatherSurface
+from gshp_designer.project.surface_checks import record_years
 
 Row = list[str]
 
@@ -67,10 +71,40 @@ def _flow_text(flux: tuple[float, float]) -> str:
     return ", ".join(f"{DAY * speed:.3g} {towards}" for speed, towards in parts if speed) or "none"
 
 
+def _surface_text(site: Project) -> str:
+    surface = site.ground.surface
+    if isinstance(surface, PulseSurface):
+        return f"A heat pulse at the surface: {described(surface, ('kind',))}."
+    text = "The surface has a mean of {mean_temperature:.1f} °C and swings by {amplitude:g} K.".format(
+        **wave_values(site)
+    )
+    if isinstance(surface, WeatherSurface) and site.weather:
+        cover = (surface.cover.usual_name or "own values").replace("_", " ")
+        text += f" It follows the weather {site.weather.source}, with {100 * surface.shade:g} % shade."
+        text += f" Its cover is {cover}: {described(surface.cover)}."
+    return text + (f" It follows the series {surface.source}." if isinstance(surface, SeriesSurface) else "")
+
+
+def climate_text(site: Project, scenario: Scenario) -> str:
+    parts = [f"It begins in year {scenario.record_year} of the record."] * (record_years(site) > 1)
+    parts += [f"The climate warms by {10 * scenario.warming:g} K a decade."] * bool(scenario.warming)
+    return " ".join([*parts, f"Heat wave: {described(scenario.heat_wave)}." if scenario.heat_wave else ""])
+
+
 def ground_text(site: Project) -> str:
-    surface, flux = surface_mean_and_flux(site.ground)
-    text = f"The surface has a mean of {surface:.1f} °C and swings by {site.ground.surface.amplitude:g} K. "
-    text += f"The geothermal heat flux is {1e3 * flux:.0f} mW/m²."
+    flux = surface_mean_and_flux(with_sine_wave(site))[1]
+    text = f"{_surface_text(site)} The geothermal heat flux at the surface is {1e3 * flux:.0f} mW/m²."
+    for layer in site.ground.layers:
+        law = (
+            f" Its conductivity follows the law: {described(layer.conductivity_law)}." if layer.conductivity_law else ""
+        )
+        text += (
+            f"\n{layer.name} makes {1e6 * layer.radiogenic_heat:.3g} µW/m³.{law}"
+            if law or layer.radiogenic_heat
+            else ""
+        )
+    for patch in site.ground.patches:
+        text += f"\n{patch.name}: {described(patch, ('name',))}."
     for zone in site.ground.zones:
         text += "" if zone.start_temperature is None else f" {zone.name} starts at {zone.start_temperature:g} °C."
     for side, edge in site.ground.edges:

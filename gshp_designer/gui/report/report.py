@@ -12,6 +12,7 @@ from gshp_designer.exchange.exports import writing
 from gshp_designer.gui.report import drawings, inputs, water_inputs
 from gshp_designer.gui.report.charts import Chart
 from gshp_designer.gui.report.pages import BAD, GOOD, INK, QUIET, Pages
+from gshp_designer.gui.report.soil import add_soil
 from gshp_designer.gui.views.series import Series, series_of
 from gshp_designer.project.dates import moment_text
 from gshp_designer.project.differences import differences
@@ -23,6 +24,7 @@ from gshp_designer.project.starts import start_text
 from gshp_designer.results import figures
 from gshp_designer.results.margins import tightest
 from gshp_designer.results.reader import Result
+from gshp_designer.results.soil_figures import soil_headlines
 from gshp_designer.results.telling import telling_depth, telling_snapshot
 from gshp_designer.results.texts import side_by_side
 from gshp_designer.results.water_figures import water_tables
@@ -40,10 +42,16 @@ The groundwater's flow is computed by Darcy's law. A plant's plume is where its 
 at any depth; maps show all plants together. \
 The estimates after Rauch and Ingerle, and the least spacing, are for steady operation at the highest daily \
 flow, without dispersion and with a widening of 5° for Ingerle's."""
+_COLUMN = """\
+The soil column is open, undisturbed ground in which heat moves by conduction alone. Its moisture does not change, \
+and it forms ice only where it has a freezing curve."""
+_BALANCE = """\
+The surface balances sun, sky, emission, sensible heat and evaporation. It knows no snow, rain or drought."""
 _ASSUMPTIONS = """\
 Heat moves by conduction and with the groundwater. It is computed {space} by finite volumes on the {quality} grid.
 {flow}
-The loads and the climate repeat, and a year has 365 days. Power is positive when heat leaves the ground.
+The loads repeat, as does the climate but for any warming. A year has 365 days. \
+Power is positive when heat leaves the ground.
 Ice is computed only in ground with a freezing curve.
 The limits are the project's own, to be checked against the standard. Those on the fluid count while a circuit runs.
 The results are as good as the ground's properties. Typical values are no substitute for a response test."""
@@ -82,7 +90,9 @@ def write_report(project: Project, results: Sequence[Result], path: Path, paper:
     pages.heading("Assumptions")
     pages.text(project.description)
     _assumptions(pages, project, results)
-    pages.heading("Energy budget")
+    pages.heading(
+        "Energy budget" if any(each.rows("snapshots") for each in results) else "Energy budget of a square metre"
+    )
     budgets = [figures.heat_budget(each) | {"imbalance": f"{each.energy_imbalance:z.0e}"} for each in results]
     rows = side_by_side("Scenario", [name for name, _ in named], budgets)
     headings, *body = map(list, zip(*rows, strict=True))
@@ -102,13 +112,28 @@ def _assumptions(pages: Pages, project: Project, results: Sequence[Result]) -> N
     numerics = project.simulation.advanced
     flows = dict.fromkeys(_COMPUTED_FLOW if each.project.groundwater else _GIVEN_FLOW for each in results)
     space = "in a single slab, with no vertical flow of heat," if numerics.plane else "in 3D"
-    pages.text(_ASSUMPTIONS.format(space=space, quality=project.simulation.quality, flow="\n".join(flows)))
+    if any(each.rows("snapshots") for each in results):
+        pages.text(_ASSUMPTIONS.format(space=space, quality=project.simulation.quality, flow="\n".join(flows)))
+    pages.text(_COLUMN * any(each.rows("column") for each in results))
+    pages.text(_BALANCE * any(each.project.ground.surface.kind == "weather" for each in results))
+    pages.text(f"Water pipe: {inputs.described(project.soil.pipe)}." if project.soil.pipe else "")
     pages.text("" if numerics == Numerics() else f"Numerics: {inputs.described(numerics)}.")
 
 
 def _verdict(pages: Pages, project: Project, named: Named) -> None:
     pages.heading("Verdict")
     for name, result in named:
+        for each in soil_headlines(result, project.soil):
+            if not each.margin:
+                continue
+            words = f"{name}: {each.label.lower().replace('°c', '°C')} {each.value}" + f" ({each.detail})" * bool(
+                each.detail
+            )
+            pages.text(
+                f"{words}; {each.margin}.", bold=True, colour={True: GOOD, False: BAD, None: INK}[each.keeps_limit]
+            )
+        if project.soil.thresholds and not (result.project.boreholes or result.project.wells):
+            continue
         text, colour = "no limit applies.", INK
         if margins := result.margins(project.limits):
             worst = tightest(margins)
@@ -123,7 +148,9 @@ def _verdict(pages: Pages, project: Project, named: Named) -> None:
         return
     pages.heading("Scenarios side by side" if len(named) > 1 else "Key figures")
     for first in range(0, len(named), _MOST_SIDE_BY_SIDE):
-        pages.table(figures.overview_table(named[first : first + _MOST_SIDE_BY_SIDE], project.costs), even=True)
+        pages.table(
+            figures.overview_table(named[first : first + _MOST_SIDE_BY_SIDE], project.costs, project.soil), even=True
+        )
 
 
 def _warnings(pages: Pages, project: Project, named: Named) -> None:
@@ -147,7 +174,7 @@ def _sites(project: Project, *parts: str) -> dict[str, Project]:
 def _inputs(pages: Pages, project: Project) -> None:
     pages.heading("Site")
     for whose, site in _sites(project, "boreholes", "wells").items():
-        if site.boreholes or site.wells or site.ground.zones:
+        if site.boreholes or site.wells or site.ground.zones or site.ground.patches:
             legend = _PLAN_LEGEND * bool(site.boreholes) + " Arrows run from intake to outlet." * bool(site.doublets)
             caption = f"The site{whose}, to scale when printed at full size. {legend}"
             pages.figure(420 if len(site.boreholes) > 30 else 250, partial(drawings.draw_site_plan, site), caption)
@@ -169,8 +196,10 @@ def _inputs(pages: Pages, project: Project) -> None:
             pages.table(water_inputs.well_table(site))
     for scenario in project.scenarios:
         site = project.site_of(scenario)
-        pages.heading(f"Loads and operation: {scenario.name}")
-        duration = f"{inputs.duration_text(scenario)} {start_text(scenario.start_from)}"
+        pages.heading(f"{'Loads and operation' if site.boreholes or site.wells else 'Scenario'}: {scenario.name}")
+        duration = (
+            f"{inputs.duration_text(scenario)} {start_text(scenario.start_from)} {inputs.climate_text(site, scenario)}"
+        )
         pages.text("\n".join([duration, *differences(project, scenario)]), keep=150 if site.boreholes else 50)
         for doublet in site.doublets:
             pages.table(water_inputs.doublet_table(doublet), first_width=_TITLE_WIDTH)
@@ -198,6 +227,10 @@ def _results(pages: Pages, project: Project, named: Named) -> None:
     )
     plotted += [each for key, each in of_wells.items() if key.startswith(wanted)][:_MOST_PROBES]
     probes = [each for each in series_of("Probes", project).values() if each.unit == "°C"]
+    if any(result.rows("column") for _, result in named):
+        plotted += list(series_of("Soil", project).values())[
+            : max(len({each.depth for each in project.soil.thresholds}), 1)
+        ][:3]
     for series in [*plotted, *probes[:_MOST_PROBES]]:
         if (chart := chart_of(series, named)).traces:
             pages.figure(150 + 11 * (len(named) - 1), chart.draw, "")
@@ -207,6 +240,7 @@ def _results(pages: Pages, project: Project, named: Named) -> None:
             if not number:
                 pages.heading("Wells, doublets and plumes")
             pages.table(table, even=True)
+    add_soil(pages, project.soil, named, _MOST_SIDE_BY_SIDE)
     for scenario, (name, result) in zip(project.scenarios, named, strict=True):
         if not result.rows("snapshots"):
             continue

@@ -69,7 +69,9 @@ class Comparison(QSplitter):
         named, figures = [(each.heading, each.result) for each in ticked], figures_in([each.result for each in ticked])
         self.figure.set_options({None: "Overview"} | {figure: figure.heading for figure in figures})
         project, figure = self._state.document.stored, self.figure.chosen()
-        headings, *rows = comparison_table(named, figure) if figure else overview_table(named, project.costs)
+        headings, *rows = (
+            comparison_table(named, figure) if figure else overview_table(named, project.costs, project.soil)
+        )
         self.figures.table.set_rows(
             [[textwrap.fill(each, 13, max_lines=3, placeholder="…") for each in headings], *rows]
         )

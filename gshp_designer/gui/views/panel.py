@@ -11,9 +11,16 @@ from gshp_designer.gui.views.tables import BoreholeTable, FigureTable
 from gshp_designer.gui.views.time_plot import TimePlot
 from gshp_designer.gui.views.verdict import Verdict
 from gshp_designer.results.figures import figures_in, margin_table, totals_table, yearly_table
+from gshp_designer.results.soil_figures import soil_tables
 from gshp_designer.results.water_figures import water_tables
 
 _OF_BOREHOLES = ("Temperatures", "Power", "Energy", "Plant", "Years", "Totals", "Boreholes")
+
+
+def _joined(tables: list[list[list[str]]]) -> list[list[str]]:
+    """As one table, with their subjects in a first column."""
+    rows = [[title * (number == 0), *row] for (title, *_), *body in tables for number, row in enumerate(body)]
+    return [["", "", *tables[0][0][1:]], *rows] if rows else []
 
 
 class ResultPanel(QWidget):
@@ -25,6 +32,8 @@ class ResultPanel(QWidget):
         self.totals, self.limits = FigureTable("Figures over the whole run"), FigureTable("Margins to the limits")
         self.water = FigureTable("Wells, doublets and plumes")
         self.water.horizontalHeader().setResizeContentsPrecision(-1)
+        self.column = FigureTable("Thresholds and the soil column")
+        self.column.horizontalHeader().setResizeContentsPrecision(-1)
         self.messages = Messages(document, results)
         self._pages: dict[str, QWidget] = dict.fromkeys(TABS, self.plot)
         self._pages |= {
@@ -32,6 +41,7 @@ class ResultPanel(QWidget):
             "Years": self.years,
             "Totals": self.totals,
             "Water": self.water,
+            "Column": self.column,
             "Boreholes": self.boreholes,
             "Messages": self.messages,
         }
@@ -48,7 +58,7 @@ class ResultPanel(QWidget):
         self.tabs.currentChanged.connect(self._turn_to)
         self.messages.updated.connect(self._count_messages)
         results.changed.connect(self._fill_table)
-        document.changed.connect(self._offer_tabs)
+        results.changed.connect(self._offer_tabs)
         document.opened.connect(self._offer_tabs)
 
     def _offer_tabs(self) -> None:
@@ -56,9 +66,17 @@ class ResultPanel(QWidget):
         stored = self._document.stored
         sites = [stored.site_of(each) for each in stored.scenarios]
         has_wells, was_hidden = any(each.wells for each in sites), False
-        offered = dict.fromkeys(_OF_BOREHOLES, any(each.boreholes for each in sites) or not has_wells)
-        offered |= {"Wells": has_wells, "Water": any(each.groundwater for each in sites)}
-        offered["Ice"] = offered["Years"] or any(rock.freezing for each in sites for rock in each.ground.rocks)
+        offered = dict.fromkeys(_OF_BOREHOLES, has_field := any(each.boreholes for each in sites))
+        offered |= {
+            "Wells": has_wells,
+            "Water": any(each.groundwater for each in sites),
+            "Limits": has_field or has_wells,
+        }
+        freezes = any(rock.freezing for each in sites if not each.is_column_alone for rock in each.ground.rocks)
+        offered["Ice"] = has_field or freezes
+        has_column = stored.asks_for_column or any(each.result.rows("column") for each in self._results.all())
+        offered |= dict.fromkeys(("Soil", "Column"), has_column or not (has_field or has_wells))
+        offered["Surface"] = any(each.ground.surface.kind == "weather" for each in sites)
         for name, is_offered in offered.items():
             was_hidden |= not is_offered and self.tabs.currentIndex() == self.index_of(name)
             if self.tabs.isTabVisible(self.index_of(name)) != is_offered:
@@ -67,7 +85,7 @@ class ResultPanel(QWidget):
             self._show_first_plot()
 
     def _show_first_plot(self) -> None:
-        self.show_tab(TABS[0] if self.tabs.isTabVisible(0) else "Wells")
+        self.show_tab(next(name for name in (TABS[0], "Wells", "Soil") if self.tabs.isTabVisible(self.index_of(name))))
 
     def index_of(self, name: str) -> int:
         return list(self._pages).index(name)
@@ -95,10 +113,9 @@ class ResultPanel(QWidget):
             )
             self.limits.table.set_rows(rows if rows[1:] else [["Set limits in the project tree, and run."]])
         if self._stack.currentWidget() is self.water:
-            rows = [["", "", *(name for name, _ in named)]]
-            for (title, *_), *body in water_tables(named):
-                rows += [[title * (number == 0), *row] for number, row in enumerate(body)]
-            self.water.table.set_rows(rows if rows[1:] else [["Run a scenario whose flow is computed."]])
+            self.water.table.set_rows(_joined(water_tables(named)) or [["Run a scenario whose flow is computed."]])
+        if self._stack.currentWidget() is self.column:
+            self.column.table.set_rows(_joined(soil_tables(named, self._document.project.soil)) or [["Press Run."]])
         if self._stack.currentWidget() is self.totals:
             self.totals.table.set_rows(totals_table(named))
         if self._stack.currentWidget() is self.years:

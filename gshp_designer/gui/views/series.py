@@ -7,13 +7,14 @@ from functools import partial
 import numpy as np
 
 from gshp_designer.gui.views.envelope import Trace
+from gshp_designer.gui.views.soil_picture import record_of
 from gshp_designer.gui.views.water_series import water_series, water_trace
 from gshp_designer.project.dates import DAY, day_of_year
 from gshp_designer.project.model import MAIN_CIRCUIT, Project
 from gshp_designer.results.reader import Result
-from gshp_designer.solver.output import OF_THE_GROUND
+from gshp_designer.solver.output import BALANCE_TERMS, OF_THE_GROUND
 
-TABS = ("Temperatures", "Power", "Energy", "Plant", "Ice", "Wells", "Probes")
+TABS = ("Temperatures", "Power", "Energy", "Plant", "Ice", "Wells", "Soil", "Surface", "Probes")
 _PLANT = {
     "heating_electricity": ("Electricity for heat", "kW", 1e-3),
     "cooling_electricity": ("Electricity for cooling", "kW", 1e-3),
@@ -94,6 +95,36 @@ def _probe(name: str, result: Result) -> Trace | None:
     return None
 
 
+def _soil(depth: float, result: Result) -> Trace | None:
+    if not result.rows("column"):
+        return None
+    record = record_of(result)
+    low = record.at(depth, record.lowest if record.is_daily else record.temperature)
+    return Trace(_days(result, "column/time"), low, record.at(depth, record.highest) if record.is_daily else low)
+
+
+def _surface(name: str, result: Result) -> Trace | None:
+    if not (result.rows("column") and (name == "ground_heat" or result.project.ground.surface.kind == "weather")):
+        return None
+    values = result[f"column/{name}"].astype(float)
+    return Trace(_days(result, "column/time"), values, values)
+
+
+def _soil_series(project: Project) -> dict[str, Series]:
+    """The depths of thresholds and of the pipe come first."""
+    soil, series = project.soil, {}
+    for depth in (
+        *(each.depth for each in soil.thresholds),
+        *([soil.pipe.depth] if soil.pipe else ()),
+        *soil.depths,
+        0,
+    ):
+        bounds = tuple(each.temperature for each in soil.thresholds if each.depth == depth)[:2]
+        label = f"Soil at {depth:g} m" if depth else "Soil's surface"
+        series[label] = Series(label, "°C", partial(_soil, depth), bounds)
+    return series
+
+
 def _given(*bounds: float | None) -> tuple[float, ...]:
     return tuple(each for each in bounds if each is not None)
 
@@ -163,6 +194,11 @@ def series_of(tab: str, project: Project, borehole: int = 0) -> dict[str, Series
             for key, label, unit, read, is_limited in water_series(project)
         }
         | ({"boundary": at_boundary} if project.plot.boundary and project.wells else {}),
+        "Soil": _soil_series(project),
+        "Surface": {
+            key: Series(title, "W/m²", partial(_surface, key)) for key, title in reversed(BALANCE_TERMS.items())
+        }
+        | {"air": Series("Air", "°C", partial(_surface, "air_temperature"))},
         "Probes": {probe.name: Series(probe.name, "°C", partial(_probe, probe.name)) for probe in project.probes}
         | {
             f"head at {each.name}": Series(

@@ -42,10 +42,9 @@ class Verdict(QTableView):
         self.refresh()
 
     def refresh(self) -> None:
-        self.shown = [
-            shown for shown in self._results.ticked() if shown.result.project.boreholes or shown.result.project.wells
-        ]
-        figures = headline_figures([shown.result for shown in self.shown], self._document.project.limits)
+        project, self.shown = self._document.project, self._results.ticked()
+        figures = headline_figures([shown.result for shown in self.shown], project.limits, project.soil)
+        self.shown, figures = (self.shown, figures) if any(figures) else ([], [])
         rows = [["Scenario", *(figure.label for each in figures[:1] for figure in each)]]
         for shown, each in zip(self.shown, figures, strict=True):
             rows.append([f"{shown.name[:32]}\t\n{shown.status}", *map(_cell, each)])

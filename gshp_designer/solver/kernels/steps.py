@@ -11,6 +11,7 @@ import numpy as np
 from gshp_designer.arrays import Bools, Floats, Ints
 from gshp_designer.physics.freezing import FreezingTables
 from gshp_designer.project.schedule import STILL, TEMPERATURE, Demand
+from gshp_designer.solver.kernels.channels import Channels, divide_along, join_channels
 from gshp_designer.solver.kernels.circuits import Boreholes, Circuits, operate
 from gshp_designer.solver.kernels.compiling import kernel
 from gshp_designer.solver.kernels.heat_pumps import HeatPumps
@@ -31,6 +32,7 @@ class Plant(NamedTuple):
     mixes: Bools  # [borehole]: whether its segments share one fluid temperature, not one W/m
     circuits: Circuits
     pumps: HeatPumps
+    channels: Channels
 
 
 class Steps(NamedTuple):
@@ -137,7 +139,7 @@ def run_steps(
     _weigh(plant, response[0, 0], state, admittance, weight)
     if shells is not None and tables is not None:
         work = start_newton(shells, tables)
-    holds = False
+    holds, channels, has_channels = False, plant.channels, plant.channels.used.any()
     for step in range(steps):
         progress, controls, held_before, holds = (step + 1) / steps, demand.control[step], holds, False
         for control in controls:
@@ -160,11 +162,18 @@ def run_steps(
                 respond(shells, tables, work, free, response)
                 _weigh(plant, response[0, 0], state, admittance, weight)
             _sum_by_borehole(weight, at_end, state.free)
+            if has_channels:
+                is_new = step == 0 or shells is not None
+                join_channels(
+                    channels, circuits, plant.circuit, controls, plant.length, response[0, 0], at_end, state, is_new
+                )
             for c in range(len(controls)):
                 if controls[c] != STILL:
                     target, loads, report = demand.target[step, c], demand.loads[step, c], out.report[step, c]
                     powers[c] = operate(circuits, plant.pumps, c, controls[c], target, loads, state, report)
             _divide(plant, controls, state, admittance, at_end, drawn)
+            if has_channels:
+                divide_along(channels, plant.circuit, controls, plant.length, at_end, state.power, drawn)
             if holds:
                 tilt[:] = 0.0
             for c in range(len(controls)):

@@ -1,0 +1,105 @@
+"""The dialog that previews weather."""
+
+from pathlib import Path
+
+import numpy as np
+from PySide6.QtWidgets import QCheckBox, QVBoxLayout, QWidget
+
+from gshp_designer.arrays import Floats
+from gshp_designer.exchange.tables import Table
+from gshp_designer.exchange.weather_formats import Formatted, read_weather
+from gshp_designer.exchange.weather_import import NO_COLUMN, ROLES, ImportedWeather, import_weather
+from gshp_designer.gui import theme
+from gshp_designer.gui.importing.table_dialog import TableDialog, table_source
+from gshp_designer.gui.models.document import Document
+from gshp_designer.gui.plotting import Preview
+from gshp_designer.gui.views.calendar_axis import CalendarAxis
+from gshp_designer.gui.views.envelope import EnvelopeItem, Trace, envelope
+from gshp_designer.physics.weather_uses import suggestion_text, with_surface
+from gshp_designer.project.dates import day_of_year
+from gshp_designer.project.editing import with_value
+from gshp_designer.project.weather import ELEMENTS, Weather
+
+_KINDS = "Weather (*.epw *.zip *.gz *.txt *.csv *.tsv *.dat *.xlsx);;All files (*)"
+_NO_TABLE = Table([], [], [], [], [], [], [])
+
+
+class WeatherPlot(Preview):
+    """Hourly values against the calendar."""
+
+    def __init__(self, height: int) -> None:
+        self._axis = CalendarAxis()
+        super().__init__(height, axisItems={"bottom": self._axis})
+        self.getAxis("left").setWidth(48)
+
+    def show_hours(self, values: Floats, start: str, label: str) -> None:
+        self.clear()
+        self.setLabel("left", label)
+        if not len(values):
+            return
+        self._axis.start = first = day_of_year(start)
+        days, item = first + np.arange(1, len(values) + 1) / 24, EnvelopeItem()
+        item.show_trace(envelope(Trace(days, values, values), first, days[-1]), theme.scenario_colour(0), faded=False)
+        self.addItem(item, ignoreBounds=True)
+        self.setRange(xRange=(first, days[-1]), yRange=(values.min(), values.max() + 0.1), padding=0.02)
+
+    def show_element(self, weather: Weather, element: str) -> None:
+        unit, title = ELEMENTS[element].unit, Weather.model_fields[element].title
+        self.show_hours(unit.factor * np.array(getattr(weather, element)), weather.start, f"{title} ({unit.shown})")
+
+
+class WeatherDialog(TableDialog):
+    def __init__(self, document: Document, source: Path | str, parent: QWidget) -> None:
+        super().__init__(document, source, "Import weather", parent)
+        self._formatted: Formatted | None = None
+        self._found: ImportedWeather | None = None
+        self._columns = {role: self.add_choice(title.capitalize(), {}) for role, title in ROLES.items()}
+        self.follows = QCheckBox("The surface follows it")
+        self.follows.setChecked(document.project.ground.surface.kind == "weather")
+        self.follows.setEnabled(not self.follows.isChecked())
+        self.options.addRow(self.follows)
+        self._plots = {key: WeatherPlot(60) for key in ("air_temperature", "sun", "humidity")}
+        layout = QVBoxLayout()
+        for plot in self._plots.values():
+            plot.setMaximumHeight(2000)
+            layout.addWidget(plot)
+        self.grid.addLayout(layout, 0, 1, 2, 1)
+        self.read()
+
+    def load(self, source: Path | str, sheet: str | None, decimal: str | None) -> Table:
+        read = read_weather(source, sheet, decimal)
+        self._formatted = None if isinstance(read, Table) else read
+        return read if isinstance(read, Table) else _NO_TABLE
+
+    def show_columns(self) -> None:
+        columns = self.column_options()
+        for choice in self._columns.values():
+            choice.set_options({None: "From the headers", NO_COLUMN: "None"} | columns)
+            self.options.setRowVisible(choice, bool(columns))
+        self.options.setRowVisible(self.decimal, self._formatted is None)
+
+    def clear_outcome(self) -> None:
+        self._found = None
+        for plot in self._plots.values():
+            plot.clear()
+
+    def evaluate(self, table: Table) -> tuple[str, list[str]]:
+        chosen = {role: choice.chosen() for role, choice in self._columns.items() if choice.chosen()}
+        self._found = found = import_weather(self._formatted or table, self.source_name, chosen)
+        for key, plot in self._plots.items():
+            plot.show_element(found.weather, key)
+        columns = "; ".join(f"{ROLES[role]} from column {column}" for role, column in found.columns.items())
+        notes = [theme.sentence(columns), suggestion_text(self.document.project, found.weather), *found.notes]
+        return found.in_words(), list(filter(None, notes))
+
+    def apply(self) -> None:
+        if self._found:
+            site = with_value(self.document.project, ("weather",), self._found.weather)
+            if self.follows.isChecked() and site.ground.surface.kind != "weather":
+                site = with_surface(site, {"kind": "weather"})
+            self.document.adopt("Import weather", site)
+
+
+def open_weather(document: Document, parent: QWidget, pasted: bool = False) -> None:
+    if (source := table_source(parent, "Open a weather file", pasted, _KINDS)) is not None:
+        WeatherDialog(document, source, parent).open()
