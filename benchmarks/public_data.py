@@ -1,7 +1,7 @@
 """Checks the readers and the solver against public files, which are other people's and not part of the project.
 
-Run `python -m benchmarks.public_data FOLDER [PICTURE.png]`. FOLDER holds `loads`, `trt` and `sandbox`, each with its
-JSON file of right answers; docs/validation.md names the sources. Exits with 1 if a figure is missed.
+Run `python -m benchmarks.public_data FOLDER [PICTURE.png]`. FOLDER holds `loads`, `trt`, `sandbox` and `weather`;
+docs/validation.md names the sources. Exits with 1 if a figure is missed.
 """
 
 import json
@@ -15,11 +15,17 @@ from gshp_designer.arrays import Floats
 from gshp_designer.exchange.load_import import Choices, import_loads
 from gshp_designer.exchange.tables import read_table
 from gshp_designer.exchange.trt_import import import_test
+from gshp_designer.exchange.weather_formats import read_weather
+from gshp_designer.exchange.weather_import import import_weather
 from gshp_designer.physics.response_test import Trial, fit_test
 from gshp_designer.project.exchanger import Fluid
 from tests.helpers import SANDBOX, loads, make_project, simulate
 
 _NAMED_COLUMNS = {"german_15min_leap_year_MW.csv": "Q_Netz/MW", "two_header_rows_watts.xlsx": "2"}
+_WEATHER = {
+    "BEL_Beitem_TMYx.epw": (8760, 11.38, -7.9, 33.6, 1176),
+    "uurgeg_260_2011-2020.zip": (87_672, 10.97, -18.8, 37.2, 1055),
+}
 Check = tuple[str, float, float]  # what, its error, and the error allowed
 
 
@@ -41,6 +47,14 @@ def response_tests(folder: Path) -> Iterator[Check]:
         fit = fit_test(import_test(read_table(folder / given["file"]), {}, Fluid()).readings, site)
         yield f"{name} conductivity {fit.conductivity:.3f}, %", 100 * abs(fit.conductivity / given["k_W_mK"] - 1), 2
         yield f"{name} resistance {fit.resistance:.4f}, %", 100 * abs(fit.resistance / given["Rb_mK_W"] - 1), 2
+
+
+def weather_files(folder: Path) -> Iterator[Check]:
+    keys = ("hours", "mean_air_temperature", "min_air_temperature", "max_air_temperature", "sun_kwh_per_year")
+    for name, expected in _WEATHER.items():
+        found = import_weather(read_weather(folder / name), name).figures
+        for key, value, last_digit in zip(keys, expected, (0, 0.01, 0.1, 0.1, 1), strict=True):
+            yield f"{name}, {key}", abs(found[key] - value), last_digit / 2
 
 
 def sandbox(folder: Path, picture: str | None) -> Iterator[Check]:
@@ -83,6 +97,7 @@ def draw(hours: Floats, pairs: dict[str, tuple[Floats, Floats]], picture: str) -
 
 def main(folder: Path, picture: str | None) -> int:
     checks = [*load_files(folder / "loads"), *response_tests(folder / "trt"), *sandbox(folder / "sandbox", picture)]
+    checks += weather_files(folder / "weather")
     for name, error, allowed in checks:
         print(f"{'ok  ' if error <= allowed else 'FAIL'} {name}: {error:.3f} of {allowed:g}")
     return not all(error <= allowed for _, error, allowed in checks)

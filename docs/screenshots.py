@@ -52,6 +52,10 @@ def main() -> None:
     window.document.select(Place("doublets", (1,)))
     take(window, "aquifer")
     window.files.release()
+    window = compared("water-pipe")
+    window.document.select(Place("soil"))
+    take(window, "soil")
+    window.files.release()
     window = compared("apartments")
     for name, begin in (("size", window.size_field), ("layout", window.find_layout)):
         begin()

@@ -162,7 +162,8 @@ def simulate(project, scenario=0):
             series[prefix + name] = np.concatenate([getattr(block, group)[name] for block in blocks])
     for name in blocks[-1].water:
         series[name.replace("/", "_")] = np.concatenate([block.water[name] for block in blocks if name in block.water])
-    last = blocks[-1]
+    series["column"] = {name: np.concatenate([block.column[name] for block in blocks]) for name in blocks[0].column}
+    series["column_depths"], last = simulation.column_depths, blocks[-1]
     return SimpleNamespace(
         **series, budget=last.budget, warnings=last.warnings, snapshot=last.snapshot, layout=simulation.layout
     )
@@ -175,3 +176,14 @@ def finished(steps):
             next(steps)
     except StopIteration as end:
         return end.value
+
+
+def rectangle(half_x, half_y=None):
+    return [[-half_x, -(half_y := half_y or half_x)], [half_x, -half_y], [half_x, half_y], [-half_x, half_y]]
+
+
+def column(surface, depths=(), *, ground=None, boreholes=(), operation=None, **more):
+    """A project under another `surface`, with probes at `depths` below the origin."""
+    data = project_data(list(boreholes), operation, probes=[{"x": 0, "y": 0, "depth": z} for z in depths], **more)
+    data["ground"] |= {"surface": surface} | (ground or {})
+    return Project.model_validate(data)

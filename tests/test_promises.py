@@ -51,6 +51,15 @@ def test_an_aquifer_of_format_1_opens_whole():
     assert result.read("snapshots/head", -1).shape == Maps(result).grid.shape
 
 
+def test_a_surface_of_format_1_opens_whole():
+    project, result = gshp.load(SAMPLES / "format-1-surface.gshp"), gshp.Result(SAMPLES / "format-1-surface.h5")
+    assert result.is_current(project, project.scenarios[0])
+    assert [each.kind for each in project.ground.patches] == ["building", "warmer"]
+    assert project.ground.layers[1].radiogenic_heat == pytest.approx(2.47e-6, rel=0.01)
+    assert result.soil_summary().thresholds[0].days == 2
+    assert result.read("snapshots/surface_change", -1).max() > 1
+
+
 def test_the_public_names_are_the_documented_ones():
     table = (ROOT / "docs" / "python.md").read_text(encoding="utf-8").split("## Result")[0]
     assert sorted(re.findall(r"^\| `(\w+)", table, re.MULTILINE)) == sorted(gshp.__all__)

@@ -64,7 +64,9 @@ def decoded(data: bytes) -> str:
     for name in likely or ("utf-8", "cp1252", "cp850", "mac_roman"):
         try:
             text = data.decode(name)
-        except UnicodeDecodeError:
+        except UnicodeDecodeError as error:
+            if likely and error.reason in ("truncated data", "unexpected end of data"):
+                raise InputError("the file is cut short, in the middle of a letter. Copy or export it again.") from None
             continue
         if name.startswith("utf") or {each for each in set(text) if not each.isascii()} <= _WESTERN:
             return text

@@ -69,7 +69,7 @@ class MainWindow(QMainWindow):
     def _show_workspace(self) -> None:
         self.pages.setCurrentWidget(self.workspace)
         self.workspace.views.setCurrentIndex(0)
-        if self.document.project.is_column_alone:
+        if self.document.project.is_column_alone and self.document.project.asks_for_column:
             self.workspace.views.setCurrentWidget(self.workspace.soil)
         self.workspace.panel.show_plot()
         self.workspace.plan.setFocus()

@@ -118,7 +118,7 @@ class Project(Part):
     @property
     def is_column_alone(self) -> bool:
         """Whether nothing stands on the plan that could disturb the soil column."""
-        return not (self.boreholes or self.wells or self.ground.zones or self.ground.patches)
+        return not (self.boreholes or self.groundwater or self.ground.zones or self.ground.patches)
 
     @property
     def asks_for_column(self) -> bool:

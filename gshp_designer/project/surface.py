@@ -35,11 +35,11 @@ class Cover(Part):
         "Leaf area index", f.RATIO, 0.01, 10, "1 for a closed cover of plants, 0.01 for none.", 0.01, rare=True
     )
     least_resistance: Real | None = number(
-        "To vapour in the sun", f.AIR_RESISTANCE, 1, 1e5,
-        "100 s/m for grass that has water, more in a drought. When absent, nothing evaporates.", None,
+        "Vapour resistance", f.AIR_RESISTANCE, 1, 1e5,
+        "In full sun: 100 s/m for grass that has water, more in a drought. When absent, nothing evaporates.", None,
     )  # fmt: skip
     greatest_resistance: Real = number(
-        "To vapour at night", f.AIR_RESISTANCE, 1, 1e5, "1500 s/m for grass.", 1500.0, rare=True
+        "The same at night", f.AIR_RESISTANCE, 1, 1e5, "To vapour: 1500 s/m for grass.", 1500.0, rare=True
     )
     ground_resistance: Real = number(
         "Ground to air", f.AIR_RESISTANCE, 1, 1000, "30 s/m as fitted in Breda, more where no wind reaches.", 30.0,

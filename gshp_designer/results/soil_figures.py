@@ -63,7 +63,7 @@ def soil_headlines(result: Result, questions: SoilQuestions) -> list[Figure]:
         figures.append(
             Figure(_frost_label(result), f"{_depth(summary.frost.depth)} m", _when(result, summary.frost.time))
         )
-    if is_own_job:
+    if is_own_job and result.project.ground.surface.kind != "pulse":
         surface = summary.depths[0]
         span = f"{surface.min_temperature:z.1f} to {surface.max_temperature:z.1f}"
         figures.append(Figure("Mean surface", f"{surface.mean_temperature:z.1f} °C", span))

@@ -57,7 +57,7 @@ class Column:
         slab = site.simulation.advanced.plane
         self._ground = natural = _without_depth(natural, slab) if slab else natural
         self._first_hour, self._sliced = 24 * day_of_year(scenario.start), sliced
-        self.edges = column_edges(sliced, max(bottom, RECORDED_DEPTH))
+        self.edges = column_edges(sliced, max(1.1 * bottom, RECORDED_DEPTH))  # past the last centre, it is level
         self._nodes, self.settled = np.append(0, centres(self.edges)), True
         self._frost: Floats | None = None
         self._moving: History | None = None
@@ -70,7 +70,7 @@ class Column:
         tells = site.asks_for_column or self._frost is not None or not (site.boreholes or site.wells or slab)
         self.history: History | None = None
         if changes or (tells and not (is_trial or slab)):
-            edges = history_edges(site, sliced, scenario)
+            edges = history_edges(site, sliced, scenario, self.edges[-1])
             start = self.at_depths(np.append(0, centres(edges))).at(self._first_hour)
             self.history = History(site, scenario, natural, sliced, tables, edges, start)
             self.settled &= self.history.settled

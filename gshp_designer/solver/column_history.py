@@ -31,14 +31,19 @@ HOURLY_UP_TO = 31 * 24
 
 _MOST_FINE_ROWS = 9000
 _FROST_REACH, _FROST_CELL = 1.5, 0.03  # m
+_PERMAFROST_BELOW = 5.0  # °C at the surface; the highest melting point
 _SETTLED = 0.01  # K
 _PULSE_STRETCH = 96  # hours
 
 
-def history_edges(site: Project, ground: Ground, scenario: Scenario) -> Floats:
-    """Cells from a millimetre under a pulse and a centimetre otherwise, to beyond the reach of the run."""
+def history_edges(site: Project, ground: Ground, scenario: Scenario, deepest: float) -> Floats:
+    """Cells from a millimetre under a pulse and a centimetre otherwise, to beyond the reach of the run.
+
+    Permafrost may bend the geotherm further down, and so takes cells to the `deepest` that anything reads.
+    """
     diffusivity = max(layer.conductivities[2] / layer.heat_capacity for layer in ground.layers)
     bottom = RECORDED_DEPTH + 3.5 * math.sqrt(diffusivity * HOUR * scenario.total_hours)
+    bottom = max(bottom, deepest) if surface_mean_and_flux(ground)[0] < _PERMAFROST_BELOW else bottom
     first, growth = (0.0005, 0.05) if isinstance(site.ground.surface, PulseSurface) else (0.01, 0.08)
     share = 0.5 if site.simulation.quality == "fine" else 1.0
     edges = column_edges(ground, bottom, share * first, share * growth)

@@ -4,12 +4,12 @@ from gshp_designer.gui.editors.form import Form
 from gshp_designer.project.errors import Path
 
 _LAWS = {
-    None: "Nothing",
-    "exponential": "Temperature, exponential",
-    "polynomial": "Temperature, polynomial",
-    "pressure": "Temperature and pressure",
+    None: "No law",
+    "exponential": "Exponential law",
+    "polynomial": "Polynomial law",
+    "pressure": "Law with pressure",
 }
-_PRODUCTIONS = {False: "A value", True: "Uranium, thorium, potassium"}
+_PRODUCTIONS = {False: "A value", True: "U, Th and K"}
 _GRANITE = {"uranium": 4.0, "thorium": 16.0, "potassium": 0.035}
 
 

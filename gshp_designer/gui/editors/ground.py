@@ -28,6 +28,8 @@ def depth_of_interest(project: Project) -> float:
     reached = [*(borehole.bottom for borehole in project.boreholes), *(probe.depth for probe in project.probes)]
     reached += [*(1.4 * well.screen_bottom for well in project.wells), *(zone.bottom for zone in project.ground.zones)]
     reached += [np.ptp(patch.outline, axis=0).min() / 2 for patch in project.ground.patches]
+    if project.ground.surface.kind == "pulse":
+        return 1.15 * max([*reached, project.ground.layer_tops[-1], 1.0])
     return 1.15 * max([*reached, 5.0] if reached else [project.ground.layer_tops[-1], 20.0])
 
 

@@ -158,7 +158,7 @@ def season_text(season: Season) -> str:
 
 
 def duration_text(scenario: Scenario) -> str:
-    duration = f"{scenario.years:g} years" if scenario.years else f"{scenario.hours} hours"
+    duration = f"{scenario.years:g} year{'s' * (scenario.years != 1)}" if scenario.years else f"{scenario.hours} hours"
     return f"{duration} from {day_text(scenario.start)}, in steps of {scenario.step_minutes} minutes."
 
 

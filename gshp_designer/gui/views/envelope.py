@@ -13,6 +13,7 @@ from gshp_designer.gui import theme
 
 _MOST_POINTS = 1500
 _MOST_BINS = 600
+_LEAST_DAYS = 60  # in view, for bins of whole days
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,7 @@ def envelope(trace: Trace, first_day: float, last_day: float) -> Trace:
         return Trace(days, low, low if trace.low is trace.high else high)
     # Bins of whole days hold the same share of a daily cycle, so that the outline does not flicker.
     per_day = max(round(1 / (days[1] - days[0])), 1)
+    per_day = per_day if len(days) >= _LEAST_DAYS * per_day else 1
     size = per_day * math.ceil(len(days) / per_day / _MOST_BINS)
     starts = np.unique(np.append(0, np.arange(-begin % size, len(days), size)))
     middles = (days[starts] + days[np.append(starts[1:], len(days)) - 1]) / 2

@@ -31,6 +31,11 @@ _MOST_KEPT, _BALANCE_BINS = 6, 250
 _HOW_TO = "Press Run. Beside boreholes or wells, the column is kept only with weather, frost or a threshold."
 
 
+class _Degrees(pg.AxisItem):  # type: ignore[misc]
+    def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
+        return [f"{value:zg}°" for value in values]
+
+
 class SoilView(QWidget):
     """The map is the current scenario's. The profiles are those of all ticked ones, on the day of the cursor."""
 
@@ -42,13 +47,15 @@ class SoilView(QWidget):
         self.kept: list[float] = []
         self._bottom, self._zoomed, self._drawn = 1.0, False, list[Any]()
         self._axis, self._legend = CalendarAxis(), _HOW_TO
-        self.map, self.profiles = Plot(axisItems={"bottom": self._axis}), Plot()
+        self.map, self.profiles = Plot(axisItems={"bottom": self._axis}), Plot(axisItems={"bottom": _Degrees("bottom")})
         self._image, self._cursor = pg.ImageItem(), pg.InfiniteLine(movable=True)
         self._bar = pg.ColorBarItem(width=10, interactive=False, colorMapMenu=False)
         self.map.getPlotItem().layout.addItem(self._bar, 2, 5)
         self.map.addItem(self._image)
         self.map.addItem(self._cursor, ignoreBounds=True)
         self._cursor.setZValue(10)
+        for plot in (self.map, self.profiles):
+            plot.getPlotItem().setContentsMargins(0, 7, 4, 0)  # room for the labels at the axes' ends
         self.map.setMouseEnabled(x=True, y=False)
         self.map.disableAutoRange()
         self.map.getAxis("left").setWidth(50)
@@ -172,6 +179,7 @@ class SoilView(QWidget):
         shown, is_map = self.shown, self.kind.chosen() == "map"
         for item in (self._image, self._bar):
             item.setVisible(bool(shown) and is_map)
+        self.bottom.setVisible(is_map)
         self._cursor.setVisible(bool(shown))
         self._cursor.setPen(pg.mkPen(theme.accent(), width=2))
         self.map.invertY(is_map)
