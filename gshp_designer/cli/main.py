@@ -50,13 +50,26 @@ def commands() -> None:
     help="The result file. By default it goes where the window finds it.",
 )  # fmt: skip
 @_quality
+@click.option("--resume", is_flag=True, help="Go on from where a run was stopped or killed.")
+@click.option(
+    "--checkpoint-every", metavar="SECONDS", type=_Number(0),
+    help="How often to store what --resume needs. By default every 10 s, or less often in a large run.",
+)  # fmt: skip
+@click.option("--estimate", is_flag=True, help="Only print the time, memory and disk that the run would take.")
 @_json
-def run(project: Path, scenario: str | None, output: Path | None, quality: str | None, as_json: bool) -> None:
+def run(
+    project: Path, scenario: str | None, output: Path | None, quality: str | None, resume: bool,
+    checkpoint_every: float | None, estimate: bool, as_json: bool,
+) -> None:  # fmt: skip
     """Simulate one scenario of PROJECT."""
     from gshp_designer.cli import printing, runs
 
     loaded = runs.load_for_run(project, quality)
-    result = runs.run_with_progress(project, loaded, scenario, output)
+    if estimate:
+        needs = runs.estimate_for(project, loaded, runs.scenario_in(project, loaded, scenario))
+        printing.print_json(needs._asdict()) if as_json else click.echo(needs.in_words())
+        return
+    result = runs.run_with_progress(project, loaded, scenario, output, resume, checkpoint_every)
     printing.print_json(printing.as_data(result)) if as_json else printing.print_run(result)
 
 

@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
 
+from gshp_designer.design.estimate import Estimate, estimate
 from gshp_designer.project.editing import change, find_scenario
 from gshp_designer.project.errors import InputError
 from gshp_designer.project.files import load, save
@@ -18,9 +19,10 @@ from gshp_designer.project.model import Project
 from gshp_designer.project.plot_rules import breaches
 from gshp_designer.project.scenario import Scenario
 from gshp_designer.results.reader import Result
-from gshp_designer.results.store import result_file, results_folder
+from gshp_designer.results.store import find_result, result_file, results_folder
 from gshp_designer.solver.output import COMPILING, SimulationError
 
+_WORTH_AN_ESTIMATE = 30  # s; in a log, shorter runs go without one
 Found = TypeVar("Found")
 _console = Console(stderr=True, markup=False, emoji=False, highlight=False, soft_wrap=True)
 
@@ -65,8 +67,8 @@ def with_progress(steps: Generator[Any, None, Found]) -> Found:
 
 def stored_or_run(project_file: Path, project: Project, name: str) -> Result:
     with suppress(InputError):
-        result = Result(result_file(results_folder(project_file), name))
-        if result.complete and result.is_current(project, find_scenario(project, name)):
+        result = find_result(project_file, project, scenario := find_scenario(project, name))
+        if result and result.complete and result.is_current(project, scenario):
             return result
     return run_with_progress(project_file, project, name, None)
 
@@ -86,20 +88,35 @@ def carry_on(project_file: Path, name: str | None) -> str:
     return added.name
 
 
-def run_with_progress(project_file: Path, project: Project, name: str | None, output: Path | None) -> Result:
+def estimate_for(project_file: Path, project: Project, scenario: Scenario) -> Estimate:
+    try:
+        return estimate(project, scenario)
+    except InputError as error:
+        raise error.in_file(project_file) from None
+
+
+def run_with_progress(
+    project_file: Path, project: Project, name: str | None, output: Path | None, resume: bool = False,
+    checkpoint_every: float | None = None,
+) -> Result:  # fmt: skip
     scenario = scenario_in(project_file, project, name)
-    from gshp_designer.design.running import run_to_file
+    from gshp_designer.design.running import resumable, run_to_file
 
     path = output or result_file(results_folder(project_file), scenario.name)
     if path.exists() and path.samefile(project_file):
         raise InputError("results would overwrite the project. Give --output another name.", str(path))
+    earlier = resumable(project, scenario, path) if resume else None
+    if resume:
+        _console.print(_resuming_text(earlier))
+    elif (needs := estimate_for(project_file, project, scenario)).seconds > _WORTH_AN_ESTIMATE or _console.is_terminal:
+        _console.print(f'Scenario "{scenario.name}": {needs.in_words()}')
     try:
-        steps = run_to_file(project, scenario, path)
+        steps = run_to_file(project, scenario, path, earlier, checkpoint_every)
         with progress_bar(scenario.name) as show, _stop_signals() as received, closing(steps):
             for hours in steps:
                 show(scenario.name, hours / scenario.total_hours)
                 if received and hours < scenario.total_hours:
-                    _console.print(f"Stopped after {hours / 24:.0f} days. What was computed is in {path}")
+                    _console.print(f"Stopped after {hours / 24:.0f} days. `gshp run --resume` goes on from {path}")
                     sys.exit(128 + received[0])
     except SimulationError as error:
         raise InputError(str(error), str(project_file)) from None
@@ -109,6 +126,14 @@ def run_with_progress(project_file: Path, project: Project, name: str | None, ou
     for warning in (*(words for _, words in breaches(result.project)), *result.warnings):
         _console.print(f'Warning, scenario "{scenario.name}": {warning}')
     return result
+
+
+def _resuming_text(earlier: Result | None) -> str:
+    if earlier is None:
+        return "There is no checkpoint, so the run begins anew."
+    if earlier.complete:
+        return "The run is complete already."
+    return f"Resuming after {earlier.rows('field') / earlier.scenario.steps_per_hour / 24:.0f} days."
 
 
 @cache

@@ -23,8 +23,10 @@ from gshp_designer.results.soil_summary import SoilRecord, SoilSummary
 from gshp_designer.results.summary import Summary, columns_of, summarise
 from gshp_designer.results.water_summary import WaterSummary, summarise_water
 from gshp_designer.solver.output import EnergyBudget
+from gshp_designer.solver.state import State
 
 FORMAT_VERSION = 1
+CHECKPOINT = "checkpoint"
 _TIMED = ("boreholes", "probes", "snapshots", "wells", "water", "plumes", "column")
 _KEPT = ("column", "field", "circuits", "probes", "wells", "doublets", "water", "plumes")
 
@@ -60,7 +62,9 @@ class Result:
             raise InputError("another program is writing these results. Wait for it to end.", str(self.path)) from None
         except FileNotFoundError:
             raise InputError("there is no such result file. Run the scenario.", str(self.path)) from None
-        except (OSError, KeyError, RuntimeError):
+        except InputError:
+            raise
+        except (OSError, KeyError, RuntimeError, TypeError, ValueError):
             reason = "this is no result file of GSHP Designer, or it is damaged. Run the scenario again."
             raise InputError(reason, str(self.path)) from None
 
@@ -69,6 +73,8 @@ class Result:
         self._water: WaterSummary | None = None
         self._soil: tuple[SoilQuestions, SoilSummary] | None = None
         self.complete: bool = bool(attributes["complete"])
+        self.has_checkpoint: bool = f"{CHECKPOINT}/tree" in file
+        self.program_version: str = attributes["program_version"]
         self.stop_reason: str = attributes["stop_reason"]
         self.warnings: tuple[str, ...] = tuple(json.loads(attributes["warnings"]))
         self.energy_imbalance: float = float(attributes["energy_imbalance"])
@@ -94,12 +100,33 @@ class Result:
         with self._open() as file:
             if name in file:
                 dataset = file[name]
-                return (dataset.asstr() if h5py.check_string_dtype(dataset.dtype) else dataset)[index]
+                try:
+                    return (dataset.asstr() if h5py.check_string_dtype(dataset.dtype) else dataset)[index]
+                except (TypeError, ValueError) as error:  # the caller's fault, not the file's
+                    raise IndexError(f'"{name}" has no part {index!r}: {error}') from None
         raise KeyError(f'{self.path} has no dataset "{name}"')
 
     def attributes(self, group: str) -> dict[str, Any]:
         with self._open() as file:
             return dict(file[group].attrs)
+
+    def growing_datasets(self) -> dict[str, tuple[tuple[int, ...], str, str]]:
+        """The shape, type and units of those that a run appends to."""
+        found = {}
+
+        def note(name: str, item: Any) -> None:
+            if getattr(item, "maxshape", ())[:1] == (None,):
+                found[name] = item.shape, item.dtype.str, item.attrs["units"]
+
+        with self._open() as file:
+            file.visititems(note)
+        return found
+
+    def checkpoint(self) -> State:
+        """From which a run that was stopped goes on."""
+        with self._open() as file:
+            group = file[CHECKPOINT]
+            return State(json.loads(group["tree"][()]), [group[str(n)][()] for n in range(len(group) - 1)])
 
     def __getitem__(self, name: str) -> Any:
         """A whole dataset. All but the boreholes' series and the snapshots are kept, and extended as the file grows."""

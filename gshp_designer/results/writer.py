@@ -1,6 +1,7 @@
 """Writes a result file while its run goes on."""
 
 import json
+import os
 import time
 from collections import defaultdict
 from pathlib import Path
@@ -13,12 +14,14 @@ from gshp_designer.arrays import Floats
 from gshp_designer.project.files import to_json
 from gshp_designer.project.model import MAIN_CIRCUIT, Project
 from gshp_designer.project.scenario import Scenario
-from gshp_designer.results.reader import FORMAT_VERSION
+from gshp_designer.results.reader import CHECKPOINT, FORMAT_VERSION, Result
 from gshp_designer.solver.output import COLUMN_SERIES, SERIES, WATER_SERIES, Block, Layout
+from gshp_designer.solver.state import State
 from gshp_designer.version import VERSION
 
 _FLUSH_SECONDS = 0.25
 _CHUNK_VALUES = 8192
+_TAKEN_OVER_AT_ONCE = 2**20  # values
 _BOREHOLE_SERIES = ("power", "fluid_temperature", "wall_temperature")
 _IN_EVERY_RUN = (*_BOREHOLE_SERIES, "running", "ice_radius", "ice_volume")
 
@@ -26,6 +29,23 @@ _IN_EVERY_RUN = (*_BOREHOLE_SERIES, "running", "ice_radius", "ice_volume")
 def _rounded(values: Any) -> Any:
     """Single precision in steps of 1/1024, a millikelvin or a milliwatt, which compresses several times better."""
     return np.rint(np.asarray(values, np.float32) * np.float32(1024)) / np.float32(1024)
+
+
+def _extend(dataset: Any, values: Any) -> None:
+    written = len(dataset)
+    dataset.resize(written + len(values), axis=0)
+    if values.size:
+        dataset[written:] = values
+
+
+def _store_state(file: Any, state: State) -> None:
+    """The tree goes in last, and once all else is on disk, as a reader goes by it."""
+    for position, array in enumerate(state.arrays):
+        is_large = array.size > 1
+        dataset = file.create_dataset(f"{CHECKPOINT}/{position}", data=array, fletcher32=is_large)
+        dataset.attrs["units"] = "internal"
+    file.flush()
+    file.create_dataset(f"{CHECKPOINT}/tree", data=json.dumps(state.tree)).attrs["units"] = "JSON"
 
 
 class ResultWriter:
@@ -123,7 +143,17 @@ class ResultWriter:
 
     @property
     def is_empty(self) -> bool:
-        return self._latest is None
+        return self._latest is None and not len(self._growing["time"])
+
+    def take_over(self, earlier: Result) -> None:
+        """Begin with the rows of an earlier part of the same run. They are read, so any damage shows here."""
+        for name, (shape, dtype, units) in earlier.growing_datasets().items():
+            if name not in self._growing:
+                self._declare(name, units, shape[1:], dtype)
+            stride = max(_TAKEN_OVER_AT_ONCE // max(int(np.prod(shape[1:])), 1), 1)
+            for first in range(0, shape[0], stride):
+                _extend(self._growing[name], earlier.read(name, slice(first, first + stride)))
+        self._file.attrs.update(earlier.attributes("/"))
 
     def append(self, block: Block) -> None:
         rows = self._borehole_rows(block)
@@ -175,10 +205,7 @@ class ResultWriter:
             # Snapshots go one by one, because a window that reads the file waits for each write.
             parts = self._waiting.pop(name, [])
             for values in parts if dataset.ndim == 4 or not parts else [np.concatenate(parts)]:
-                written = len(dataset)
-                dataset.resize(written + len(values), axis=0)
-                if values.size:
-                    dataset[written:] = values
+                _extend(dataset, values)
         if self._latest:
             budget = self._latest.budget
             for name, value in (
@@ -194,9 +221,29 @@ class ResultWriter:
         self._file.flush()
         self._flushed_at = time.monotonic()
 
-    def close(self, complete: bool, stop_reason: str = "") -> None:
+    def write_checkpoint(self, state: State, path: Path) -> None:
+        """Store the file as Stop would leave it. A kill may tear the file that is written, but never this copy."""
+        self._flush()
+        draft = path.with_suffix(".tmp")
+        try:
+            draft.unlink(missing_ok=True)
+            with h5py.File(draft, "w") as copy:
+                copy.attrs.update(self._file.attrs)
+                for name in self._file:
+                    self._file.copy(name, copy)
+                _store_state(copy, state)
+            with draft.open("rb+") as written:
+                os.fsync(written.fileno())
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
+
+    def close(self, complete: bool, stop_reason: str = "", state: State | None = None) -> None:
+        """With its `state`, a run that was stopped can be resumed."""
         try:
             self._flush()
+            if state:
+                _store_state(self._file, state)
             self._file.attrs.modify("stop_reason", stop_reason)
             self._file.attrs.modify("complete", complete)
         finally:

@@ -19,6 +19,8 @@ class BulkIce:
     Wherever it is an argument, `undisturbed` is the potential [level].
     """
 
+    CARRIED = ("_excess", "icy", "volume")
+
     def __init__(
         self, ground: Ground, grid: Grid, levels: Levels, rocks: Ints, field: Field, tables: FreezingTables
     ) -> None:

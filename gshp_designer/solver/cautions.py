@@ -100,6 +100,8 @@ def zone_warnings(project: Project, ground: Subsurface) -> Iterator[str]:
 class FluidWatch:
     """Keeps the extremes of the field's own circuits while they run, and what they left unserved."""
 
+    CARRIED = ("_least", "_most", "_sums")
+
     def __init__(self, plumbing: Plumbing) -> None:
         self._plumbing = plumbing
         self._least: dict[tuple[int, str], float] = defaultdict(lambda: np.inf)

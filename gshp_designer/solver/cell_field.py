@@ -26,6 +26,8 @@ class CellField(Field):
     With `open_sides`, a side without an edge follows the ground inside it, as a start from a log needs.
     """
 
+    CARRIED = ("whole[:]", "tags", "boundary_heat", "well_heat", "gross_heat")
+
     def __init__(
         self, project: Project, grid: Grid, levels: Levels, rocks: Ints, at_boreholes: Bools, open_sides: bool
     ) -> None:
@@ -126,6 +128,8 @@ class CellField(Field):
 
 class Tag:
     """The part of the disturbance that one plant has caused. It moves with the same water, and knows no ice."""
+
+    CARRIED = ("whole",)
 
     def __init__(self, field: CellField, takes_boreholes: bool) -> None:
         self.whole, self.takes_boreholes = np.zeros_like(field.whole), takes_boreholes

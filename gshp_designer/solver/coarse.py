@@ -16,6 +16,8 @@ from gshp_designer.solver.site import Levels
 class CoarseField(Field):
     """For levels whose cells are all alike. The potential is held at zero on all sides of the grid."""
 
+    CARRIED = ("values[:]", "boundary_heat")
+
     def __init__(self, grid: Grid, levels: Levels) -> None:
         self._levels = levels
         count, rows, columns = grid.shape

@@ -24,6 +24,11 @@ _LEAST_SATURATED = 0.005
 class Flow:
     """Heads are [node] and flows [link], as in `Aquifer`."""
 
+    CARRIED = (
+        "linear", "linear_flow", "correction", "correcting_flow", "mobility", "heaviness", "modes.amplitudes",
+        "_solver",
+    )  # fmt: skip
+
     def __init__(self, aquifer: Aquifer, water: Groundwater, inflows: csr_array, seconds: float) -> None:
         self.aquifer, self._solver, links = aquifer, Multigrid(), aquifer.links
         self.is_unconfined = water.aquifer == "unconfined"

@@ -72,6 +72,8 @@ def as_matrix(taps: list[Tap], count: int) -> csr_array:
 class Gauges:
     """The wells, then the probes. A probe in tight ground reads the regional head."""
 
+    CARRIED = ("_drops", "_offset")
+
     def __init__(self, project: Project, water: Groundwater, flow: Flow, screens: list[Tap]) -> None:
         aquifer, items = flow.aquifer, (*project.wells, *project.probes)
         taps = [*screens, *(_tap(aquifer, each, _levels_at(aquifer, each.depth), False) for each in project.probes)]

@@ -29,6 +29,11 @@ from gshp_designer.solver.wall_ice import WallIce
 class GroundModel:
     """Each day the grid steps first, and the shells then follow step by step. Hours count from 1 January, 00:00."""
 
+    CARRIED = (
+        "shells", "_wall_ice", "hour", "coldest_wall", "_bulk", "_day", "_flow_version", "_from_neighbours",
+        "_readings", "_plant.circuits.fluid[:]", "_plant.channels.passage[:]", "_plant.channels.state[:]",
+    )  # fmt: skip
+
     def __init__(self, project: Project, plumbing: Plumbing, ground: Subsurface, scenario: Scenario) -> None:
         assert ground.segments
         grid, segments, hour = ground.grid, ground.segments, ground.hour

@@ -14,8 +14,26 @@ _PATIENCE, _MOST_ITERATIONS = 15, 400
 class Multigrid:
     """Conjugate gradients. The hierarchy of one matrix serves the next for as long as they converge quickly."""
 
+    CARRIED = ("_built_from",)
+
     def __init__(self) -> None:
         self._cycle = None
+        self._built_from: tuple[Floats, ...] | None = None  # the arrays of the hierarchy's matrix
+
+    def resumed(self) -> None:
+        if self._built_from:
+            self._build(csr_array(self._built_from))
+
+    def _build(self, matrix: csr_array) -> None:
+        import pyamg  # slow to import, and most projects compute no flow
+
+        matrix.check_format()
+        self._built_from = matrix.data.copy(), matrix.indices.copy(), matrix.indptr.copy()
+        sweeps = [("gauss_seidel", {"sweep": way}) for way in ("forward", "backward")]
+        self._cycle = pyamg.ruge_stuben_solver(
+            matrix, presmoother=sweeps[0], postsmoother=sweeps[1], max_coarse=2000, coarse_solver="splu",
+            CF=("RS", {"second_pass": True}), interpolation="direct",
+        ).aspreconditioner()  # fmt: skip
 
     def solve(self, matrix: csr_array, inflow: Floats, tolerance: float = 1e-9) -> Floats:
         """The heads (m) at which `matrix` carries the `inflow` (m³/s) away."""
@@ -26,15 +44,9 @@ class Multigrid:
             heads, failed = cg(matrix, inflow, rtol=tolerance, maxiter=_PATIENCE, M=self._cycle)
             if not failed:
                 return np.asarray(heads)
-        import pyamg  # slow to import, and most projects compute no flow
-
         anchored = csr_array(matrix + diags_array(_ANCHOR * matrix.diagonal() + 1e-30))
         anchored.indices, anchored.indptr = anchored.indices.astype(np.int32), anchored.indptr.astype(np.int32)
-        sweeps = [("gauss_seidel", {"sweep": way}) for way in ("forward", "backward")]
-        self._cycle = pyamg.ruge_stuben_solver(
-            anchored, presmoother=sweeps[0], postsmoother=sweeps[1], max_coarse=2000, coarse_solver="splu",
-            CF=("RS", {"second_pass": True}), interpolation="direct",
-        ).aspreconditioner()  # fmt: skip
+        self._build(anchored)
         heads, failed = cg(matrix, inflow, heads, rtol=tolerance, maxiter=_MOST_ITERATIONS, M=self._cycle)
         if failed:
             raise SimulationError(

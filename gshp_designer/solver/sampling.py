@@ -50,6 +50,8 @@ class _Columns:
 class ProbeReader:
     """The disturbance at the project's probes."""
 
+    CARRIED = ("_readings",)
+
     def __init__(self, project: Project, ground: Subsurface, model: GroundModel | None) -> None:
         self._ground, self._model, grid = ground, model, ground.grid
         points = grid.frame.place(np.array([(probe.x, probe.y) for probe in project.probes]))

@@ -20,6 +20,8 @@ _FORGOTTEN = 1e-5  # a mode with less than this left after a step acts as a plai
 class Shells:
     """Arrays are [row, borehole], or [mode or node, segment] with the segments counted row by row."""
 
+    CARRIED = ("amplitudes", "pending", "handed", "_felt", "_flow_class", "_lattice_error")
+
     def __init__(
         self, grid: Grid, hosts: Hosts, segments: Segments, count: int, seconds: float, plumbing: Plumbing
     ) -> None:

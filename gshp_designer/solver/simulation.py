@@ -23,12 +23,10 @@ from gshp_designer.solver.column import Column
 from gshp_designer.solver.column_history import HOURLY_UP_TO
 from gshp_designer.solver.ground_model import GroundModel
 from gshp_designer.solver.kernels.heat_pumps import SERVICES
-from gshp_designer.solver.meshing import choose_grid
 from gshp_designer.solver.output import Block, EnergyBudget, Layout, Series, SimulationError
-from gshp_designer.solver.resolution import RESOLUTIONS
 from gshp_designer.solver.sampling import BoundaryReader, ProbeReader, take_snapshot
 from gshp_designer.solver.site import patch_at
-from gshp_designer.solver.site_meshing import aquifer_base, choose_site_grid, is_layered
+from gshp_designer.solver.site_meshing import aquifer_base, grid_for
 from gshp_designer.solver.starts import start_warnings
 from gshp_designer.solver.subsurface import Subsurface
 from gshp_designer.solver.surface_cautions import LawWatch, patch_warnings, surface_warnings
@@ -40,6 +38,11 @@ _MOST_IMBALANCE = 1e-3
 
 class Simulation:
     """One scenario of a project, set up and ready to run once."""
+
+    CARRIED = (
+        "hours_done", "_moved_by_boreholes", "_given_by_boreholes", "_ground", "_model", "_probes", "_watch", "_laws",
+        "_alone", "_uncovered",
+    )  # fmt: skip
 
     def __init__(self, project: Project, scenario: Scenario, *, is_trial: bool = False) -> None:
         """A trial takes no snapshots, and goes on at temperatures that no fluid can have, to tell how far off it is."""
@@ -54,11 +57,7 @@ class Simulation:
         self._first_hour = 24 * day_of_year(scenario.start)
         self._probe_hours = 1 if scenario.total_hours <= HOURLY_UP_TO else 24
         tables = freezing_tables(project.ground.rocks)
-        resolution = RESOLUTIONS[project.simulation.quality]
-        if is_layered(project, scenario):
-            grid = choose_grid(project, scenario.total_hours * HOUR, resolution) if project.boreholes else None
-        else:
-            grid = choose_site_grid(project, scenario, resolution)
+        grid = grid_for(project, scenario)
         probes = np.array([(probe.x, probe.y, probe.depth) for probe in project.probes]).reshape(-1, 3)
         bottom = max([grid.z_edges[-1] if grid else 0.0, *probes[:, 2]])
         self._column = column = Column(self._site, scenario, natural, project.ground, tables, bottom, is_trial)
@@ -66,7 +65,8 @@ class Simulation:
         self._is_covered = patch_at(project.ground, probes[:, :2]) >= 0
         self.column_depths = column.history.depths if column.history else None
         self._notes = list(surface_warnings(self._site, natural, column.settled))
-        self._budget, self._moved_by_boreholes = EnergyBudget(), 0.0
+        self.hours_done, self._budget = 0, EnergyBudget()
+        self._moved_by_boreholes = self._given_by_boreholes = 0.0  # J
         if column.history:
             self._stop_if_unbalanced(column.history.budget)
             self._budget = (
@@ -119,16 +119,17 @@ class Simulation:
         self._alone = Simulation(self._site, alone, is_trial=True) if alone.circuits != scenario.circuits else None
 
     def blocks(self) -> Iterator[Block]:
-        """Results in order of time. Raises `SimulationError` where they stop making sense."""
+        """Results from `hours_done` on. Raises `SimulationError` where they stop making sense."""
         model, ground = self._model, self._ground
         values = (ground.field.values.size if ground else 1) + (model.shells.amplitudes.size if model else 0)
         snapshots = snapshot_hours(self.scenario, self.project.simulation.snapshot_days, values)
         work = values + (model.shells.amplitudes.size * (self.scenario.steps_per_hour - 1) if model else 0)
         work *= 2 * len(ground.plants) if ground and ground.plants else 1
-        begin = 0
         for end in block_ends(snapshots, work):
-            yield self._block(begin, end, with_snapshot=end in snapshots and not self._is_trial)
-            begin = end
+            if end > self.hours_done:
+                block = self._block(self.hours_done, end, with_snapshot=end in snapshots and not self._is_trial)
+                self.hours_done = end
+                yield block
 
     def _block(self, begin: int, end: int, with_snapshot: bool) -> Block:
         """The hours from `begin` to `end` of the run."""
@@ -253,9 +254,10 @@ class Simulation:
     def _update_budget(self, ground: Subsurface, power: Floats) -> None:
         seconds, field = HOUR / self.scenario.steps_per_hour, ground.field
         self._moved_by_boreholes += seconds * float(np.abs(power).sum())
+        self._given_by_boreholes -= seconds * float(power.sum())
         self._budget = EnergyBudget(
             stored=(self._model or ground).stored_heat(),
-            through_boreholes=self._budget.through_boreholes - seconds * float(power.sum()),
+            through_boreholes=self._given_by_boreholes,
             through_boundaries=field.boundary_heat,
             gross=self._moved_by_boreholes + field.gross_heat + ground.gross_at_start,
             through_wells=field.well_heat,

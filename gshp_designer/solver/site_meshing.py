@@ -22,7 +22,7 @@ from gshp_designer.solver.meshing import (
     flow_direction,
     uniform_blocks,
 )
-from gshp_designer.solver.resolution import Resolution
+from gshp_designer.solver.resolution import RESOLUTIONS, Resolution
 
 _EDGE_CELLS = 4  # between a borehole and an edge
 
@@ -47,6 +47,14 @@ def aquifer_base(project: Project) -> float:
         + [w.screen_bottom for w in project.wells]
     )
     return max([ground.layer_tops[-1] + ground.layers[-1].thickness, *built])
+
+
+def grid_for(project: Project, scenario: Scenario) -> Grid | None:
+    """None where nothing disturbs the soil column."""
+    resolution = RESOLUTIONS[project.simulation.quality]
+    if not is_layered(project, scenario):
+        return choose_site_grid(project, scenario, resolution)
+    return choose_grid(project, scenario.total_hours * HOUR, resolution) if project.boreholes else None
 
 
 def choose_site_grid(project: Project, scenario: Scenario, resolution: Resolution) -> Grid:

@@ -32,6 +32,8 @@ _CALIBRATED_CELLS = 3
 class Subsurface:
     """A trial does not tell the plants' heat apart."""
 
+    CARRIED = ("hour", "field", "ice", "water", "record")
+
     def __init__(
         self, project: Project, scenario: Scenario, grid: Grid, column: Column, tables: FreezingTables, is_trial: bool
     ) -> None:

@@ -46,6 +46,8 @@ def patch_warnings(ground: Ground, areas: Floats) -> Iterator[str]:
 class LawWatch:
     """A conductivity's law holds at the undisturbed temperature. This tells when the walls stray far from that."""
 
+    CARRIED = ("_greatest",)
+
     def __init__(self, natural: Ground, project: Project) -> None:
         self._ground, self._greatest = natural, 0.0
         top, bottom = min(each.buried_depth for each in project.boreholes), max(b.bottom for b in project.boreholes)

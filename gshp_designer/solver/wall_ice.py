@@ -16,6 +16,8 @@ _FOREWARNING = 0.3  # K above the melting point at which a segment takes the non
 class WallIce:
     """The excess enthalpy of the shells. Arrays are [segment] or [node, segment]."""
 
+    CARRIED = ("_excess", "_icy")
+
     def __init__(
         self, hosts: Hosts, segments: Segments, shells: Shells, tables: FreezingTables, owned: Floats, widest: Floats
     ) -> None:

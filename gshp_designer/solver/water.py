@@ -28,6 +28,8 @@ _MOST_SKIPPED = 16  # steps between looks at a correction that stays fresh
 class Water:
     """The heat of each of the `tagged` plants is followed apart."""
 
+    CARRIED = ("flow", "gauges", "loops.held", "_held", "_strongest", "_skipped", "_to_skip", "version")
+
     def __init__(
         self,
         project: Project,
@@ -63,6 +65,10 @@ class Water:
         self._skipped = self._to_skip = 0
         self.version = 0  # counts the changes of the currents
         self._set_currents()
+
+    def resumed(self) -> None:
+        self._set_currents()
+        self.version -= 1  # they are the currents that the run had
 
     def _across(self, flow: Floats) -> Floats:
         across = np.zeros((3, self._field.whole.size))

@@ -24,6 +24,8 @@ _PLUME_HOURS = 5 * 24
 class WaterRecord:
     """Without `plants` it leaves out plumes and influence."""
 
+    CARRIED = ("warnings", "_stored")
+
     def __init__(
         self, project: Project, scenario: Scenario, grid: Grid, field: CellField, water: Water, plants: list[Plant]
     ) -> None:

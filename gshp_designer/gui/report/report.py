@@ -97,7 +97,7 @@ def write_report(project: Project, results: Sequence[Result], path: Path, paper:
     rows = side_by_side("Scenario", [name for name, _ in named], budgets)
     headings, *body = map(list, zip(*rows, strict=True))
     pages.table([[each.capitalize().replace("Stored", "Stored (MWh)") for each in headings], *body])
-    versions = sorted({each.attributes("/")["program_version"] for each in results})
+    versions = sorted({each.program_version for each in results})
     pages.text(f"Computed with GSHP Designer {', '.join(versions)}.")
     pages.text(" ".join(["Checked by", "_" * 34, "  Date", "_" * 16]), 9, colour=QUIET, above=26)
     for whose, site in _sites(project, "boreholes").items():

@@ -1,0 +1,114 @@
+"""The time, memory and disk that a run will take, from its grid alone. Nothing large is allocated."""
+
+import math
+import shutil
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from gshp_designer.physics.climate import with_sine_wave
+from gshp_designer.physics.strata import sliced_layers
+from gshp_designer.project.checks import check
+from gshp_designer.project.dates import DAY
+from gshp_designer.project.errors import conflict_at
+from gshp_designer.project.mixing import WATER_HEAT_CAPACITY
+from gshp_designer.project.model import Project
+from gshp_designer.project.pumping import Pumping
+from gshp_designer.project.scenario import Scenario
+from gshp_designer.solver.grid import Grid
+from gshp_designer.solver.resolution import RESOLUTIONS
+from gshp_designer.solver.timetable import snapshot_hours
+
+
+class Estimate(NamedTuple):
+    """Memory and disk are in bytes. The time is for a desktop computer of today, with the solver compiled."""
+
+    cells: int
+    seconds: float
+    memory: float
+    disk: float
+
+    def in_words(self) -> str:
+        seconds = self.seconds
+        unit, size = ("s", 1) if seconds < 90 else ("min", 60) if seconds < 5400 else ("h", 3600)
+        time = f"{float(f'{max(seconds / size, 1):.1g}'):,.0f} {unit}"
+        return f"about {time}, {_size_text(self.memory)} of memory, {_size_text(self.disk)} on disk"
+
+
+def _size_text(size: float) -> str:
+    unit, scale = ("GB", 1e9) if size > 995e6 else ("MB", 1e6)
+    return f"{float(f'{max(size / scale, 1):.2g}'):,g} {unit}"
+
+
+def estimate(project: Project, scenario: Scenario) -> Estimate:
+    """Raises `InputError` if the scenario cannot run. The rates are measured; see benchmarks/estimates.py."""
+    from gshp_designer.solver.site_meshing import aquifer_base, grid_for, is_layered  # needs SciPy, slow to load
+
+    site = project.site_of(scenario).model_copy(update={"scenarios": (scenario,)})
+    check(site)
+    has_history = site.ground.surface.kind != "sinusoid" or site.is_column_alone or site.asks_for_column
+    site = site.model_copy(update={"ground": sliced_layers(with_sine_wave(site), aquifer_base(site))})
+    days, steps, grid = scenario.total_hours / 24, scenario.total_steps, grid_for(site, scenario)
+    seconds, memory = 1.5 + has_history * (0.3 + 2e-4 * days), 2e8 + 150 * steps + has_history * 4e3 * days
+    disk = 2e5 + steps * (14 + 24 * bool(site.exchanger and site.exchanger.flow)) * (1 + len(site.circuits))
+    disk += has_history * 700 * days + 8 * len(site.probes) * days
+    if grid is None:
+        return Estimate(0, seconds, memory, disk)
+
+    cells, layered, resolution = math.prod(grid.shape), is_layered(site, scenario), RESOLUTIONS[site.simulation.quality]
+    freezes = any(rock.freezing for rock in site.ground.rocks)
+    plants = len(site.doublets) + sum(each.injection_temperature is not None for each in site.wells)
+    fields = max(plants + bool(site.boreholes and site.groundwater), 1)
+    updates = cells * days * _steps_per_day(site, scenario, grid, layered)
+    work = updates * (2.5e-9 if layered else 1.2e-8 * (1 + 0.5 * (fields - 1))) + 4e-4 * days
+    held = cells * (50 + 30 * freezes if layered else 550 + 40 * fields)
+    if site.groundwater:
+        work += 1e-5 * cells * (1 + len(site.wells) / 2)
+        held += cells * (600 + 80 * len(site.wells)) + 60 * len(site.wells) * scenario.total_hours
+        disk += 14 * len(site.wells) * scenario.total_hours
+    shells = 0
+    if site.boreholes:
+        top, bottom = min(each.buried_depth for each in site.boreholes), max(each.bottom for each in site.boreholes)
+        segments = len(site.boreholes) * max(int(((grid.z_edges > top) & (grid.z_edges <= bottom)).sum()), 1)
+        shells = segments * (resolution.shells_with_ice if freezes else resolution.shells)
+        work += steps * (shells * (8e-9 if freezes else 6e-10) + 4e-8 * len(site.boreholes)) + 2e-5 * segments
+        held += shells * (200 if freezes else 40) + 3e3 * segments + 2e4 * len(site.boreholes) * scenario.steps_per_hour
+        disk += len(site.boreholes) * (4 * steps if site.simulation.borehole_series == "hourly" else 11 * days)
+    # Neighbours, and patches under a boundary, are each told apart by a further run alongside.
+    runs = 1 + (not all(site.circuit_names.values())) + bool(site.ground.patches and site.plot.boundary)
+    snapshots = len(snapshot_hours(scenario, site.simulation.snapshot_days, cells + shells))
+    disk += snapshots * (cells * (0.5 + 1.5 * bool(site.groundwater)) + 1.2 * shells)
+    return Estimate(cells, seconds + runs * work + 2e-8 * snapshots * cells, memory + runs * held, disk)
+
+
+def _steps_per_day(site: Project, scenario: Scenario, grid: Grid, layered: bool) -> float:
+    width = min(np.diff(grid.x_edges).min(), np.diff(grid.y_edges).min())
+    layers, advanced = site.ground.layers, site.simulation.advanced
+    rate = max(math.hypot(*site.regional_flow(each)) * WATER_HEAT_CAPACITY / each.heat_capacity for each in layers)
+    rate /= grid.cell
+    diffusivity = max(each.conductivity / each.heat_capacity for each in layers)
+    if layered or advanced.stepping in ("explicit", "crank_nicolson"):
+        thinnest = np.inf if layered else np.diff(grid.z_edges).min()
+        rate += diffusivity * (4 / width**2 + 2 / thinnest**2)
+    if site.wells:
+        # All but the cells nearest to a well keep a Courant number below 1.
+        screen = min(each.screen_bottom - each.screen_top for each in site.wells)
+        rate += np.abs(Pumping(site, scenario).rates).max(axis=1, initial=0).mean() / (20 * screen * grid.cell**2)
+    return max(math.ceil(rate * DAY), DAY / (advanced.longest_step or DAY), 1)
+
+
+def check_room(project: Project, scenario: Scenario, folder: Path) -> None:
+    """Refuse a run that would not fit into this computer's memory, or onto the disk that holds `folder`."""
+    import psutil  # slow to import, and only a run needs it
+
+    needs = estimate(project, scenario)
+    if needs.memory > (total := psutil.virtual_memory().total):
+        reason = (
+            f"this run needs about {_size_text(needs.memory)} of memory, and the computer has {_size_text(total)}. "
+        )
+        raise conflict_at(reason + "Choose a coarser grid, or fewer boreholes.", "simulation", "quality")
+    existing = next(each for each in (folder.absolute(), *folder.absolute().parents) if each.exists())
+    if needs.disk > (free := shutil.disk_usage(existing).free):
+        reason = f"the results need about {_size_text(needs.disk)}, and {_size_text(free)} are free in {existing}. "
+        raise conflict_at(reason + "Make room, or store fewer snapshots and series.", "simulation")
