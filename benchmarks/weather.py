@@ -11,7 +11,7 @@ from pathlib import Path
 
 import gshp_designer as gshp
 from benchmarks.speed import CASE, measure
-from docs.invent_weather import invented_weather
+from docs.tools.invent_weather import invented_weather
 
 MOST_ADDED, MOST_FOR_COLUMN, ROUNDS = 1, 3, 7
 

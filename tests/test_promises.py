@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import gshp_designer as gshp
-from docs import list_keys
+from docs.tools import list_keys
 from gshp_designer.project.files import parse
 from gshp_designer.results.figures import figures_in, headline_figures, yearly_table
 from gshp_designer.results.maps import Maps
@@ -77,7 +77,7 @@ def test_the_manuals_project_is_valid():
 
 
 def test_the_list_of_keys_is_current():
-    assert list_keys.PAGE.read_text(encoding="utf-8") == list_keys.page_text(), "run: python -m docs.list_keys"
+    assert list_keys.PAGE.read_text(encoding="utf-8") == list_keys.page_text(), "run: python -m docs.tools.list_keys"
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

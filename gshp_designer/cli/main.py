@@ -1,39 +1,29 @@
 """The commands of `gshp`. Heavy modules are imported inside them, so that `--help` answers at once."""
 
 import io
-import math
 import sys
 from pathlib import Path
 from typing import Any
 
 import click
 
+from gshp_designer.cli import site_commands
+from gshp_designer.cli.options import (
+    Number,
+    apply_option,
+    decimal_option,
+    file_argument,
+    into_option,
+    json_option,
+    project_argument,
+    quality_option,
+    scenario_option,
+    sheet_option,
+    units_option,
+)
 from gshp_designer.version import VERSION
 
 CHECK_FAILED, BAD_INPUT = 1, 2
-
-_project = click.argument("project", type=click.Path(path_type=Path))
-_json = click.option("--json", "as_json", is_flag=True, help="Print JSON instead of tables.")
-_quality = click.option(
-    "--quality", type=click.Choice(["draft", "normal", "fine"]), help="The grid, in place of the project's choice."
-)
-_scenario = click.option("--scenario", metavar="NAME", help="By default, the first.")
-_apply = click.option("--apply", is_flag=True, help="Store the answer in the project.")
-_file = click.argument("file", type=click.Path(path_type=Path))
-_sheet = click.option("--sheet", metavar="NAME", help="Of a workbook. By default, the longest.")
-_decimal = click.option(
-    "--decimal", type=click.Choice([".", ","]), help="The decimal mark, where the file is ambiguous."
-)
-_into = click.option(
-    "--into", metavar="PROJECT", type=click.Path(path_type=Path), help="Store the outcome in a project."
-)
-
-
-class _Number(click.FloatRange):
-    def convert(self, value: Any, parameter: click.Parameter | None, context: click.Context | None) -> Any:
-        value = value.replace(",", ".") if isinstance(value, str) else value
-        number = super().convert(value, parameter, context)
-        return number if not math.isnan(number) else self.fail("give a number.", parameter, context)
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"]})
@@ -43,20 +33,21 @@ def commands() -> None:
 
 
 @commands.command()
-@_project
-@_scenario
+@project_argument
+@scenario_option
 @click.option(
     "--output", metavar="FILE.h5", type=click.Path(dir_okay=False, path_type=Path),
     help="The result file. By default it goes where the window finds it.",
 )  # fmt: skip
-@_quality
+@quality_option
 @click.option("--resume", is_flag=True, help="Go on from where a run was stopped or killed.")
 @click.option(
-    "--checkpoint-every", metavar="SECONDS", type=_Number(0),
+    "--checkpoint-every", metavar="SECONDS", type=Number(0),
     help="How often to store what --resume needs. By default every 10 s, or less often in a large run.",
 )  # fmt: skip
 @click.option("--estimate", is_flag=True, help="Only print the time, memory and disk that the run would take.")
-@_json
+@units_option
+@json_option
 def run(
     project: Path, scenario: str | None, output: Path | None, quality: str | None, resume: bool,
     checkpoint_every: float | None, estimate: bool, as_json: bool,
@@ -74,9 +65,10 @@ def run(
 
 
 @commands.command()
-@_project
-@_quality
-@_json
+@project_argument
+@quality_option
+@units_option
+@json_option
 def compare(project: Path, quality: str | None, as_json: bool) -> None:
     """Run all scenarios of PROJECT and print them side by side."""
     from gshp_designer.cli import printing, runs
@@ -90,13 +82,13 @@ def compare(project: Path, quality: str | None, as_json: bool) -> None:
 
 
 @commands.command()
-@_project
-@_scenario
+@project_argument
+@scenario_option
 @click.option("--most-load", is_flag=True, help="Keep the field, and find the greatest factor on the load.")
 @click.option("--worth", is_flag=True, help="Also size without groundwater flow, and without latent heat.")
-@_quality
-@_apply
-@_json
+@quality_option
+@apply_option
+@json_option
 def size(
     project: Path, scenario: str | None, most_load: bool, worth: bool, quality: str | None, apply: bool, as_json: bool
 ) -> None:
@@ -109,14 +101,14 @@ def size(
 
 
 @commands.command()
-@_project
-@_scenario
+@project_argument
+@scenario_option
 @click.option(
     "--least", type=click.Choice(["drilling", "cost"]), default="drilling", show_default=True, help="The aim."
 )
-@_quality
-@_apply
-@_json
+@quality_option
+@apply_option
+@json_option
 def layout(project: Path, scenario: str | None, least: str, quality: str | None, apply: bool, as_json: bool) -> None:
     """Find the best few layouts on the plot of PROJECT."""
     from gshp_designer.cli import searches
@@ -125,9 +117,10 @@ def layout(project: Path, scenario: str | None, least: str, quality: str | None,
 
 
 @commands.command()
-@_project
+@project_argument
 @click.option("--output", metavar="FILE.pdf", type=click.Path(dir_okay=False, path_type=Path), required=True)
 @click.option("--paper", type=click.Choice(["A4", "Letter"], case_sensitive=False), default="A4", show_default=True)
+@units_option
 def report(project: Path, output: Path, paper: str) -> None:
     """Write the design report of PROJECT, running what is missing."""
     from gshp_designer.cli import outputs
@@ -136,7 +129,7 @@ def report(project: Path, output: Path, paper: str) -> None:
 
 
 @commands.command()
-@_project
+@project_argument
 @click.option(
     "--output", metavar="FILE", type=click.Path(dir_okay=False, path_type=Path), required=True,
     help="Its ending chooses the kind: .csv, .xlsx, .png, .svg or .vtk.",
@@ -153,6 +146,7 @@ def report(project: Path, output: Path, paper: str) -> None:
     default="temperatures", show_default=True, help="For PNG and SVG.",
 )  # fmt: skip
 @click.option("--snapshot", metavar="N", default="last", show_default=True, help="For VTK: from 1, last or all.")
+@units_option
 def export(project: Path, output: Path, scenario: str | None, table: str, plot: str, snapshot: str) -> None:
     """Export figures, a plot or the 3D field of PROJECT, running what is missing."""
     from gshp_designer.cli import outputs
@@ -161,7 +155,7 @@ def export(project: Path, output: Path, scenario: str | None, table: str, plot: 
 
 
 @commands.command()
-@_file
+@file_argument
 @click.option(
     "--heating", metavar="COL", multiple=True, help="A header, a number from 1, or none. Repeat it to add columns."
 )
@@ -177,12 +171,12 @@ def export(project: Path, output: Path, scenario: str | None, table: str, plot: 
 )
 @click.option("--reverse-sign", is_flag=True, help="For a file in which heating or extraction is negative.")
 @click.option("--fill-gaps", type=click.Choice(["interpolate", "zero"]), help="For missing values and rows.")
-@_sheet
-@_decimal
-@_into
+@sheet_option
+@decimal_option
+@into_option
 @click.option("--scenario", metavar="NAME", help="With --into. By default, the first.")
 @click.option("--circuit", metavar="NAME", help="With --into. By default, the main one.")
-@_json
+@json_option
 def loads(file: Path, into: Path | None, as_json: bool, **given: Any) -> None:
     """Read loads from a CSV, text or xlsx FILE, and print what was taken."""
     from gshp_designer.cli import imports
@@ -206,26 +200,26 @@ def loads(file: Path, into: Path | None, as_json: bool, **given: Any) -> None:
 
 
 @commands.command()
-@_file
-@click.option("--length", metavar="M", type=_Number(1, 5000), required=True, help="Of the test borehole.")
-@click.option("--radius", metavar="M", type=_Number(0.01, 1), required=True, help="Of the test borehole.")
-@click.option("--heat-capacity", metavar="J", type=_Number(1e5, 1e7), required=True, help="The ground's, J/m³K.")
+@file_argument
+@click.option("--length", metavar="M", type=Number(1, 5000), required=True, help="Of the test borehole.")
+@click.option("--radius", metavar="M", type=Number(0.01, 1), required=True, help="Of the test borehole.")
+@click.option("--heat-capacity", metavar="J", type=Number(1e5, 1e7), required=True, help="The ground's, J/m³K.")
 @click.option(
-    "--ground-temperature", metavar="C", type=_Number(-40, 200),
+    "--ground-temperature", metavar="C", type=Number(-40, 200),
     help="Undisturbed, as a mean over the borehole. By default, from the circulation before the heating.",
 )  # fmt: skip
 @click.option("--superposed", is_flag=True, help="Follow a power that varies, in place of the straight line.")
-@click.option("--start", metavar="HOURS", type=_Number(0, 1e5), help="Of the window. By default, 5r²/α.")
-@click.option("--end", metavar="HOURS", type=_Number(0.01, 1e5), help="Of the window. By default, the last reading.")
+@click.option("--start", metavar="HOURS", type=Number(0, 1e5), help="Of the window. By default, 5r²/α.")
+@click.option("--end", metavar="HOURS", type=Number(0.01, 1e5), help="Of the window. By default, the last reading.")
 @click.option("--mean", metavar="COL", help="The mean fluid temperature: a header, or a number from 1.")
 @click.option("--inlet", metavar="COL", help="Likewise.")
 @click.option("--outlet", metavar="COL", help="Likewise.")
 @click.option("--power", metavar="COL", help="Likewise.")
 @click.option("--flow", metavar="COL", help="Likewise. The fluid is water, or that of the project given by --into.")
-@_sheet
-@_decimal
-@_into
-@_json
+@sheet_option
+@decimal_option
+@into_option
+@json_option
 def trt(file: Path, into: Path | None, as_json: bool, **given: Any) -> None:
     """Evaluate the thermal response test in FILE."""
     from gshp_designer.cli import imports
@@ -244,14 +238,14 @@ def trt(file: Path, into: Path | None, as_json: bool, **given: Any) -> None:
 
 
 @commands.command()
-@_file
+@file_argument
 @click.option("--depth", metavar="COL", help="A header, or a number from 1.")
 @click.option("--temperature", metavar="COL", help="Likewise.")
-@_sheet
-@_decimal
-@_into
+@sheet_option
+@decimal_option
+@into_option
 @click.option("--scenario", metavar="NAME", help="With --into. By default, the first.")
-@_json
+@json_option
 def log(file: Path, into: Path | None, scenario: str | None, as_json: bool, **given: Any) -> None:
     """Read the temperature log in FILE, for a scenario to start from."""
     from gshp_designer.cli import imports
@@ -261,7 +255,7 @@ def log(file: Path, into: Path | None, scenario: str | None, as_json: bool, **gi
 
 
 @commands.command()
-@_file
+@file_argument
 @click.option("--air-temperature", metavar="COL", help="Of a table: a header, a number from 1, or none.")
 @click.option("--sun", metavar="COL", help="Likewise.")
 @click.option("--humidity", metavar="COL", help="Likewise.")
@@ -269,15 +263,15 @@ def log(file: Path, into: Path | None, scenario: str | None, as_json: bool, **gi
 @click.option("--wind", metavar="COL", help="Likewise.")
 @click.option("--sky", metavar="COL", help="Likewise: the long-wave radiation.")
 @click.option("--cloud", metavar="COL", help="Likewise.")
-@_sheet
-@_decimal
-@_into
+@sheet_option
+@decimal_option
+@into_option
 @click.option(
     "--surface", type=click.Choice(["weather", "sinusoid"]),
     help="With --into: let the surface follow the weather, or take the sine wave that it suggests.",
 )  # fmt: skip
 @click.option("--shape-loads", is_flag=True, help="With --into: turn the scenarios' annual totals into hourly loads.")
-@_json
+@json_option
 def weather(
     file: Path, sheet: str | None, decimal: str | None, into: Path | None, surface: str | None, shape_loads: bool,
     as_json: bool, **columns: str | None,
@@ -292,12 +286,12 @@ def weather(
 
 
 @commands.command()
-@_file
+@file_argument
 @click.option("--temperature", metavar="COL", help="A header, or a number from 1.")
-@_sheet
-@_decimal
-@_into
-@_json
+@sheet_option
+@decimal_option
+@into_option
+@json_option
 def surface(file: Path, temperature: str | None, into: Path | None, as_json: bool, **given: Any) -> None:
     """Read a measured series of surface temperature from FILE."""
     from gshp_designer.cli import surfaces
@@ -306,8 +300,8 @@ def surface(file: Path, temperature: str | None, into: Path | None, as_json: boo
 
 
 @commands.command("carry-on")
-@_project
-@_scenario
+@project_argument
+@scenario_option
 def carry_on(project: Path, scenario: str | None) -> None:
     """Add a scenario to PROJECT that starts where another has ended, running that if needed."""
     from gshp_designer.cli import runs
@@ -316,7 +310,7 @@ def carry_on(project: Path, scenario: str | None) -> None:
 
 
 @commands.command()
-@_json
+@json_option
 def verify(as_json: bool) -> None:
     """Run the solver on problems with exact answers, and print error beside tolerance."""
     from gshp_designer.cli import verifying
@@ -325,9 +319,9 @@ def verify(as_json: bool) -> None:
 
 
 @commands.command()
-@click.option("--d10", metavar="MM", type=_Number(0), help="The sieve size that 10 % of the mass passes.")
-@click.option("--d60", metavar="MM", type=_Number(0), help="Likewise for 60 %. Beyer's estimates need it.")
-@_json
+@click.option("--d10", metavar="MM", type=Number(0), help="The sieve size that 10 % of the mass passes.")
+@click.option("--d60", metavar="MM", type=Number(0), help="Likewise for 60 %. Beyer's estimates need it.")
+@json_option
 def sediments(d10: float | None, d60: float | None, as_json: bool) -> None:
     """List the permeabilities of loose sediments, or estimate one from grain size."""
     if d10 is None and d60 is not None:
@@ -347,7 +341,7 @@ def sediments(d10: float | None, d60: float | None, as_json: bool) -> None:
 
 @commands.command()
 @click.argument("words", nargs=-1)
-@_json
+@json_option
 def materials(words: tuple[str, ...], as_json: bool) -> None:
     """List the rocks and soils whose names hold all WORDS."""
     from gshp_designer.cli import printing
@@ -381,6 +375,10 @@ def examples(folder: Path) -> None:
         if not path.exists():
             save(example(name), path)
         click.echo(f"{path}: {title}")
+
+
+for each in site_commands.COMMANDS:
+    commands.add_command(each)
 
 
 def main() -> None:

@@ -9,6 +9,7 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
+from gshp_designer.exchange import units
 from gshp_designer.project.differences import differences
 from gshp_designer.project.model import MAIN_CIRCUIT, Project
 from gshp_designer.results.figures import (
@@ -90,8 +91,8 @@ def print_comparison(base: Project, results: Sequence[Result]) -> None:
             _print(f"{name}. {line}\n")
     _print_totals(named)
     for figure in figures_in(results, also_zero=False):
-        _print(figure.heading)
-        print_table(comparison_table(named, figure))
+        _print((heading := units.heading(figure.heading))[0])
+        print_table(comparison_table(named, figure), metric=figure.unit if heading[1] else "")
     for table in (*water_tables(named), *soil_tables(named, base.soil)):
         print_table(table)
     _print_probes(results)
@@ -129,7 +130,8 @@ def _verdict(figure: Figure) -> str:
     return _VERDICTS[figure.keeps_limit] + figure.margin
 
 
-def print_table(rows: list[list[str]], justify: Any = "right") -> None:
+def print_table(rows: list[list[str]], justify: Any = "right", metric: str = "") -> None:
+    rows = units.table(rows, metric)
     table = Table(box=box.SIMPLE_HEAD, show_header=any(rows[0]), show_edge=False)
     for position, heading in enumerate(rows[0]):
         table.add_column(heading, justify=justify if position else "left", overflow="fold", no_wrap=not position)
@@ -141,7 +143,7 @@ def print_table(rows: list[list[str]], justify: Any = "right") -> None:
 
 
 def _print(text: str) -> None:
-    _console().print(text, soft_wrap=True)
+    _console().print(units.translated(text), soft_wrap=True)
 
 
 def _console() -> Console:

@@ -12,6 +12,7 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
 
 from gshp_designer.design.estimate import Estimate, estimate
+from gshp_designer.exchange import units
 from gshp_designer.project.editing import change, find_scenario
 from gshp_designer.project.errors import InputError
 from gshp_designer.project.files import load, save
@@ -29,6 +30,7 @@ _console = Console(stderr=True, markup=False, emoji=False, highlight=False, soft
 
 def load_for_run(path: Path, quality: str | None) -> Project:
     project = load(path)
+    units.keep_names_of(project)
     return change(project, "simulation.quality", quality) if quality else project
 
 
@@ -124,7 +126,7 @@ def run_with_progress(
         raise error.in_file(project_file) if error.path else error from None
     result = Result(path)
     for warning in (*(words for _, words in breaches(result.project)), *result.warnings):
-        _console.print(f'Warning, scenario "{scenario.name}": {warning}')
+        _console.print(f'Warning, scenario "{scenario.name}": {units.translated(warning)}')
     return result
 
 

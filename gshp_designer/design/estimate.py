@@ -50,9 +50,12 @@ def estimate(project: Project, scenario: Scenario) -> Estimate:
     has_history = site.ground.surface.kind != "sinusoid" or site.is_column_alone or site.asks_for_column
     site = site.model_copy(update={"ground": sliced_layers(with_sine_wave(site), aquifer_base(site))})
     days, steps, grid = scenario.total_hours / 24, scenario.total_steps, grid_for(site, scenario)
-    seconds, memory = 1.5 + has_history * (0.3 + 2e-4 * days), 2e8 + 150 * steps + has_history * 4e3 * days
+    seconds, memory = 1.5 + has_history * (0.3 + 2e-4 * days), 2.5e8 + 150 * steps + has_history * 4e3 * days
     disk = 2e5 + steps * (14 + 24 * bool(site.exchanger and site.exchanger.flow)) * (1 + len(site.circuits))
-    disk += has_history * 700 * days + 8 * len(site.probes) * days
+    disk += (
+        has_history * 400 * (days if site.boreholes or site.wells else max(min(24 * days, 9000), days))
+        + 8 * len(site.probes) * days
+    )
     if grid is None:
         return Estimate(0, seconds, memory, disk)
 
@@ -62,7 +65,7 @@ def estimate(project: Project, scenario: Scenario) -> Estimate:
     fields = max(plants + bool(site.boreholes and site.groundwater), 1)
     updates = cells * days * _steps_per_day(site, scenario, grid, layered)
     work = updates * (2.5e-9 if layered else 1.2e-8 * (1 + 0.5 * (fields - 1))) + 4e-4 * days
-    held = cells * (50 + 30 * freezes if layered else 550 + 40 * fields)
+    held = 1.0 * cells * (50 + 30 * freezes if layered else 550 + 40 * fields)
     if site.groundwater:
         work += 1e-5 * cells * (1 + len(site.wells) / 2)
         held += cells * (600 + 80 * len(site.wells)) + 60 * len(site.wells) * scenario.total_hours
@@ -78,7 +81,7 @@ def estimate(project: Project, scenario: Scenario) -> Estimate:
     # Neighbours, and patches under a boundary, are each told apart by a further run alongside.
     runs = 1 + (not all(site.circuit_names.values())) + bool(site.ground.patches and site.plot.boundary)
     snapshots = len(snapshot_hours(scenario, site.simulation.snapshot_days, cells + shells))
-    disk += snapshots * (cells * (0.5 + 1.5 * bool(site.groundwater)) + 1.2 * shells)
+    disk += snapshots * (cells * (0.6 + 0.3 * bool(site.groundwater)) + 1.2 * shells)
     return Estimate(cells, seconds + runs * work + 2e-8 * snapshots * cells, memory + runs * held, disk)
 
 

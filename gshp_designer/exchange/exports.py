@@ -50,11 +50,19 @@ def tables_of(result: Result) -> tuple[str, ...]:
 def export_table(project: Project, name: str, result: Result, path: Path, table: str = "series") -> None:
     """One of the `tables_of` a result as CSV, or all that apply as the sheets of a workbook."""
     if path.suffix.lower() == ".csv":
-        with writing(path) as draft, draft.open("w", encoding="utf-8-sig", newline="") as file:
-            csv.writer(file).writerows([_inert(cell) for cell in row] for row in _rows(project, name, result, table))
-        return
-    if result.rows("field") >= _EXCEL_ROWS:
+        write_csv(path, _rows(project, name, result, table))
+    elif result.rows("field") >= _EXCEL_ROWS:
         raise InputError("this run has more steps than a sheet has rows. Export it as CSV.", str(path))
+    else:
+        write_workbook(path, {each.capitalize(): _rows(project, name, result, each) for each in tables_of(result)})
+
+
+def write_csv(path: Path, rows: Rows) -> None:
+    with writing(path) as draft, draft.open("w", encoding="utf-8-sig", newline="") as file:
+        csv.writer(file).writerows([inert(cell) for cell in row] for row in rows)
+
+
+def write_workbook(path: Path, sheets: dict[str, Rows]) -> None:
     import openpyxl
     from openpyxl.cell import WriteOnlyCell
 
@@ -65,15 +73,15 @@ def export_table(project: Project, name: str, result: Result, path: Path, table:
 
     with writing(path) as draft:
         book = openpyxl.Workbook(write_only=True)
-        for each in tables_of(result):
-            sheet = book.create_sheet(each.capitalize())
+        for title, rows in sheets.items():
+            sheet = book.create_sheet(title)
             sheet.freeze_panes = "A2"
-            for row in _rows(project, name, result, each):
+            for row in rows:
                 sheet.append([as_text(sheet, cell) if isinstance(cell, str) else cell for cell in row])
         book.save(draft)
 
 
-def _inert(cell: Any) -> Any:
+def inert(cell: Any) -> Any:
     """A spreadsheet runs text that begins like a formula, unless an apostrophe comes first."""
     is_formula = isinstance(cell, str) and cell.startswith(("=", "+", "-", "@"))
     return "'" + cell if is_formula else cell

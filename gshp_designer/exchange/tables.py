@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +18,8 @@ from gshp_designer.project.errors import InputError
 
 _Row = tuple[int, list[Any]]
 _HEADER_LINES = 3
+_NONE = np.zeros(0)
+LEFT_OUT = "Columns without numbers are left out"
 _EXCEL_EPOCH, _UNIX_EPOCH = 693_594, 719_163  # as ordinal days
 
 
@@ -48,6 +50,7 @@ class Table:
     stamp_cells: list[list[Any]]  # the columns of dates and times
     sheets: list[str]
     notes: list[str]
+    words: list[Column] = field(default_factory=list)  # the columns that hold no numbers
 
     def column(self, key: str | int) -> Column:
         """By its number from 1, its header, or a part of that which no other has."""
@@ -110,6 +113,9 @@ class Table:
         return column.values
 
 
+NO_TABLE = Table([], [], [], [], [], [], [])
+
+
 def listed(columns: Sequence[Column]) -> str:
     return ", ".join(map(str, columns[:30])) + (f" and {len(columns) - 30} more" if len(columns) > 30 else "")
 
@@ -144,7 +150,7 @@ def read_table(source: Path | str, sheet: str | None = None, decimal: str | None
     if unread := [
         _text(cell) for n, cell in enumerate(header[0] if header else ()) if _text(cell) and n not in numeric + stamped
     ]:
-        notes.append(f"Columns without numbers are left out: {', '.join(unread)}.")
+        notes.append(f"{LEFT_OUT}: {', '.join(unread)}.")
     columns = _columns(body, header, numeric, decimal, cells)
     numbers, present = [number for number, _ in body], {number for number, _ in rows}
     blank = [
@@ -152,7 +158,13 @@ def read_table(source: Path | str, sheet: str | None = None, decimal: str | None
         for number, _ in cells.rows
         if rows[max(first - 1, 0)][0] < number < numbers[-1] and number not in present
     ]
-    return Table(columns, numbers, blank, titles, [[row[n] for _, row in body] for n in stamped], cells.sheets, notes)
+    words = [
+        Column(n + 1, tuple(filter(None, (_text(row[n]) for row in header))), [row[n] for _, row in body], _NONE, None)
+        for n in range(width)
+        if n not in numeric
+    ]
+    stamps = [[row[n] for _, row in body] for n in stamped]
+    return Table(columns, numbers, blank, titles, stamps, cells.sheets, notes, words)
 
 
 def _text(cell: Any) -> str:

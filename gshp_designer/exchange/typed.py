@@ -2,6 +2,7 @@
 
 import re
 
+from gshp_designer.exchange import units
 from gshp_designer.project.dates import MONTH_NAMES, date_text, day_of_year
 from gshp_designer.project.errors import InputError
 from gshp_designer.project.fields import Quantity
@@ -15,15 +16,30 @@ def parse_number(text: str) -> float | None:
     return float(text.replace(",", ".")) if _NUMBER.fullmatch(text) else None
 
 
+def unit_of(quantity: Quantity) -> units.Shown:
+    """From the stored value to the one on display."""
+    unit = units.shown(quantity.unit.shown)
+    return unit._replace(factor=unit.factor * quantity.unit.factor)
+
+
+def titled(title: str, quantity: Quantity) -> str:
+    return f"{title} ({symbol})" if (symbol := unit_of(quantity).symbol) else title
+
+
 def parse_quantity(text: str, quantity: Quantity) -> float:
     """The stored value of a number typed in the shown unit, which may follow it."""
-    shown = parse_number(text.strip().removesuffix(quantity.unit.shown))
-    # Twelve digits drop the conversion's rounding, so that 2.27 MJ is stored as 2270000.
-    value = (
-        None if shown is None else shown if quantity.unit.factor == 1 else float(f"{shown / quantity.unit.factor:.12g}")
-    )
+    unit = unit_of(quantity)
+    text = text.strip().removesuffix(unit.symbol).strip()
+    if units.in_use() == "us" and re.fullmatch(r"[+−-]?[1-9]\d{0,2},\d{3}", text):
+        raise InputError(f"Enter {text.replace(',', '')} or {text.replace(',', '.')}, as the comma could mean either.")
+    value = parse_number(text)
+    if value is not None and (unit.factor, unit.offset) != (1, 0):
+        # Twelve digits drop the conversion's rounding, so that 2.27 MJ is stored as 2270000.
+        value = float(f"{unit.back(value):.12g}")
+    ends = {quantity_text(end, quantity): end for end in (quantity.low, quantity.high)}
+    value = ends.get(text, value)
     if value is None or not quantity.low <= value <= quantity.high:
-        raise InputError(f"Enter a number from {quantity.shown_range()}.")
+        raise InputError(f"Enter a number from {' to '.join(ends)} {unit.symbol}".rstrip() + ".")
     return value
 
 
@@ -31,8 +47,11 @@ def quantity_text(value: float | None, quantity: Quantity) -> str:
     """A stored value in the shown unit, without the unit. Coordinates keep their millimetres."""
     if value is None:
         return ""
-    shown = value * quantity.unit.factor
-    return f"{shown:z.12g}" if abs(shown) >= 100 else f"{shown:z.6g}"
+    unit = unit_of(quantity)
+    shown = unit.of(value)
+    if abs(shown) < 100:
+        return f"{shown:z.6g}"
+    return f"{shown if unit.symbol == quantity.unit.shown else round(shown, 4):z.12g}"
 
 
 def parse_date(text: str) -> str:

@@ -58,7 +58,7 @@ class ImportedWeather:
 
     def in_words(self) -> str:
         words = "{hours:,} h. Air {mean_air_temperature:.2f} °C, "
-        words += "from {min_air_temperature:.1f} to {max_air_temperature:.1f}."
+        words += "from {min_air_temperature:.1f} to {max_air_temperature:.1f} °C."
         sun = " Sun {sun_kwh_per_year:,.0f} kWh/m² a year." if self.weather.sun else ""
         return (words + sun).format(**self.figures)
 

@@ -3,8 +3,11 @@
 import gc
 import sys
 import threading
+from collections.abc import Callable
+from pathlib import Path
 
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import QEvent, QObject, QTimer
+from PySide6.QtGui import QFileOpenEvent
 from PySide6.QtWidgets import QApplication
 
 from gshp_designer.gui.dialogs import APPLICATION
@@ -15,6 +18,7 @@ _FULL_COLLECTION_AFTER = 120  # young collections
 def prepare(application: QApplication) -> None:
     application.setOrganizationName(APPLICATION)
     application.setApplicationName(APPLICATION)
+    application.setDesktopFileName("gshp-designer")
     if sys.platform == "win32":
         application.setStyle("Fusion")  # the style that follows dark mode on every Windows
     # Drawing hands the interpreter back and forth often; at the usual 5 ms a turn, a busy thread would stall it.
@@ -24,6 +28,19 @@ def prepare(application: QApplication) -> None:
     timer = QTimer(application, interval=500)
     timer.timeout.connect(_collect)
     timer.start()
+
+
+class FileOpener(QObject):
+    """macOS hands over the file that was double-clicked as an event, not as an argument."""
+
+    def __init__(self, parent: QObject, open_file: Callable[[Path], object]) -> None:
+        super().__init__(parent)
+        self._open_file = open_file
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if isinstance(event, QFileOpenEvent):
+            self._open_file(Path(event.file()))
+        return isinstance(event, QFileOpenEvent)
 
 
 def _collect() -> None:

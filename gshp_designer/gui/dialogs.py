@@ -25,5 +25,16 @@ def warn(parent: QWidget, text: str) -> None:
     _ask(parent, QMessageBox.Icon.Warning, text, Button.Ok)
 
 
+def ask(parent: QWidget, text: str, *answers: str) -> str | None:
+    """The answer that was chosen, or None for Cancel. The first is the default."""
+    box = QMessageBox(QMessageBox.Icon.Question, APPLICATION, text, Button.Cancel, parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    buttons = {answer: box.addButton(answer, QMessageBox.ButtonRole.AcceptRole) for answer in answers}
+    box.setDefaultButton(buttons[answers[0]])
+    box.exec()
+    box.deleteLater()
+    return next((answer for answer, button in buttons.items() if button is box.clickedButton()), None)
+
+
 def ask_to_save(parent: QWidget, text: str) -> Button:
     return Button(_ask(parent, QMessageBox.Icon.Question, text, Button.Save | Button.Discard | Button.Cancel))

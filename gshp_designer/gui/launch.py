@@ -20,15 +20,20 @@ def main(project: Path | None) -> None:
     from PySide6.QtCore import QTimer
     from PySide6.QtWidgets import QApplication
 
-    from gshp_designer.gui.application import prepare
+    from gshp_designer.gui.application import FileOpener, prepare
+    from gshp_designer.gui.faults import FaultDialog
     from gshp_designer.gui.window import MainWindow
 
     application = QApplication(sys.argv[:1])
     prepare(application)
     window = MainWindow()
     window.show()
-    if project:
-        window.files.open(project)
+    FaultDialog(window, window.files).catch_all()
+    if sys.platform == "darwin":
+        application.installEventFilter(FileOpener(window, window.files.open))
+    is_recovered = window.files.autosave.offer_recovery()
+    if project and not (is_recovered and window.document.path == project.absolute()):
+        window.attempt(lambda: window.take_file(project))
     # Ctrl+C in the terminal closes the window as its own button does, with the prompt to save.
     signal.signal(signal.SIGINT, lambda *_: QTimer.singleShot(0, window.close))
     sys.exit(application.exec())

@@ -8,13 +8,14 @@ from PySide6.QtCore import QObject, QSize, Qt
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMenu, QToolBar, QToolButton, QWidget
 
-from gshp_designer.gui import dialogs, theme
+from gshp_designer.gui import arranging, dialogs, theme
 from gshp_designer.gui.editors.inputs import Choice
 from gshp_designer.gui.models import edits, water_edits
 from gshp_designer.gui.models.document import Place
+from gshp_designer.gui.preferences import OPTIONS
 from gshp_designer.gui.project_files import recent_files
-from gshp_designer.project.errors import InputError
 from gshp_designer.project.examples import EXAMPLES
+from gshp_designer.project.site_plan import Picture
 from gshp_designer.version import VERSION
 
 if TYPE_CHECKING:
@@ -50,14 +51,14 @@ class Menus(QObject):
         self._window = window
         self.actions: dict[str, QAction] = {}
         self._icons: dict[QAction | QToolButton, str] = {}
+        self._always: list[QAction] = []  # those that need no project
         self.scenario = Choice()
         for build in (self._file_menu, self._edit_menu, self._field_menu, self._simulate_menu, self._view_menu):
             build()
-        self._always = [self.actions[name] for name in ("New", "Open", "Quit")]
+        self._always += [self.actions[name] for name in ("New", "Open", "Quit")]
         help_menu = window.menuBar().addMenu("&Help")
-        self._always.append(
-            self._add(help_menu, "&Mouse and keys", lambda: dialogs.tell(window, _HOW_TO), Keys.HelpContents)
-        )
+        self._always.append(self._add(help_menu, "&Manual", window.show_manual, "F1"))
+        self._always.append(self._add(help_menu, "Mouse and &keys", lambda: dialogs.tell(window, _HOW_TO)))
         self._always.append(self._add(help_menu, "&Verify the solver…", window.verify))
         self._always.append(self._add(help_menu, "&About", lambda: dialogs.tell(window, _ABOUT)))
         self._tool_bars()
@@ -70,19 +71,13 @@ class Menus(QObject):
     def _add(
         self, menu: QMenu, text: str, do: Callable[[], object], keys: Keys | str = "", icon: str = "", tip: str = ""
     ) -> QAction:
-        def attempt() -> None:
-            try:
-                do()
-            except InputError as error:
-                dialogs.warn(self._window, theme.sentence(error.reason))
-
         action, name = menu.addAction(text), text.replace("&", "").rstrip("…")
         action.setShortcuts(
             [QKeySequence(key) for key in keys.split()] if isinstance(keys, str) else QKeySequence.keyBindings(keys)
         )
         shortcut = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
         action.setToolTip(f"{tip or name} ({shortcut})" if shortcut else tip or name)
-        action.triggered.connect(attempt)
+        action.triggered.connect(lambda: self._window.attempt(do))
         self.actions[name] = action
         self._icons |= {action: icon} if icon else {}
         return action
@@ -100,12 +95,16 @@ class Menus(QObject):
         self._add(menu, "&Save", files.save, Keys.Save, "save")
         self._add(menu, "Save &as…", files.save_as, "Ctrl+Shift+S")
         menu.addSeparator()
-        self._add(menu, "Import &loads…", self._window.import_loads, "Ctrl+L")
-        self._add(menu, "Import &weather…", self._window.import_weather)
-        self._add(menu, "Response &test…", self._window.evaluate_response_test)
+        imports, settled = self._window.imports, self._window.settled
+        self._add(menu, "Import s&ite plan…", settled(imports.site_plan))
+        self._add(menu, "Import &boreholes…", settled(imports.boreholes))
+        self._add(menu, "Import &loads…", settled(imports.loads), "Ctrl+L")
+        self._add(menu, "Import &weather…", settled(imports.weather))
+        self._add(menu, "Response &test…", settled(imports.response_test))
         menu.addSeparator()
         self._add(menu, "Re&port…", self._window.write_report, "Ctrl+P", "report", "Write the design report as a PDF")
         exports, outputs = menu.addMenu("E&xport"), self._window.outputs
+        self._add(exports, "&Boreholes…", settled(outputs.boreholes))
         for text, do in (("&Figures…", outputs.table), ("&Plot…", outputs.plot), ("&3D field…", outputs.snapshot)):
             self._add(exports, text, do)
         menu.addSeparator()
@@ -129,6 +128,9 @@ class Menus(QObject):
         self._add(menu, "&Paste", window.paste, Keys.Paste)
         self._add(menu, "&Delete", partial(edits.delete_selection, document), "Del Backspace")
         self._add(menu, "Select &all boreholes", window.select_all, Keys.SelectAll)
+        arrange = menu.addMenu("A&rrange")
+        for text, do in arranging.commands(document, window).items():
+            self._add(arrange, text, window.settled(do))
 
     def _field_menu(self) -> None:
         window = self._window
@@ -144,14 +146,16 @@ class Menus(QObject):
             ("R&iver", "river", "Ctrl+8", "Click along a river"),
             ("&Zone", "ground zone", "Ctrl+9", "Click the corners of a body of other material"),
             ("Pa&tch", "patch", "Ctrl+Shift+9", "Click the corners of a building or a car park"),
+            ("Se&ction line", "section", "Ctrl+Shift+8", "Click both ends of a section"),
+            ("Scale the picture", "scale", "", "Click two points of the site plan's picture"),
         ):
-            action = tools.addAction(
-                self._add(menu, text, partial(plan.set_tool, tool), keys, tool.removesuffix("s").replace(" ", "-"), tip)
-            )
+            icon = "measure" if tool == "scale" else tool.removesuffix("s").replace(" ", "-")
+            action = tools.addAction(self._add(menu, text, partial(self._take_tool, tool), keys, icon, tip))
             action.setCheckable(True)
         self.actions["Select"].setChecked(True)
         for signal in (plan.escaped, window.document.opened):
             signal.connect(self.actions["Select"].trigger)
+        window.imports.picture_added.connect(self.actions["Scale the picture"].trigger)
         menu.addSeparator()
         self._add(menu, "&Pattern…", window.add_pattern, "Ctrl+G", "pattern", "Lay out boreholes in a pattern")
         self._add(menu, "Add b&orehole", partial(edits.add_beside, window.document, "boreholes"), "Ctrl+B")
@@ -160,11 +164,19 @@ class Menus(QObject):
         self._add(menu, "Add do&ublet", partial(water_edits.add_doublet, window.document))
         self._add(menu, "Add &layer", partial(edits.add_layer, window.document))
 
+    def _take_tool(self, tool: str) -> None:
+        workspace = self._window.workspace
+        workspace.plan.set_tool(tool)
+        if tool != "select":
+            workspace.views.setCurrentIndex(0)
+            workspace.plan.setFocus()
+
     def _simulate_menu(self) -> None:
         window = self._window
         menu = window.menuBar().addMenu("&Simulate")
         self._add(menu, "&Run", window.run, "F5 Ctrl+R", "run", "Run the chosen scenario")
         self._add(menu, "&Stop", window.runs.stop, "Shift+F5", "stop", "Stop, and keep what was computed")
+        self._add(menu, "Res&ume", window.resume, "Ctrl+F5", tip="Go on from where the run was stopped")
         self._add(
             menu, "&Compare", window.compare, "F6", "compare", "Run what is missing, and set all scenarios side by side"
         )
@@ -176,7 +188,7 @@ class Menus(QObject):
 
     def _view_menu(self) -> None:
         menu, workspace = self._window.menuBar().addMenu("&View"), self._window.workspace
-        views = {"&Plan": "F7", "&Section": "F8", "&Comparison": "F9", "Soil co&lumn": "Shift+F8"}
+        views = {"&Plan": "F7", "&Section": "F8", "&3D": "Shift+F7", "&Comparison": "F9", "Soil co&lumn": "Shift+F8"}
         for index, text in enumerate(views):
             self._add(menu, text, partial(workspace.views.setCurrentIndex, index), views[text])
         menu.addSeparator()
@@ -190,6 +202,17 @@ class Menus(QObject):
         )
         for text, keys, factor in (("Zoom &in", Keys.ZoomIn, 1.4), ("Zoom &out", Keys.ZoomOut, 1 / 1.4)):
             self._add(menu, text, partial(self._zoom, factor), keys)
+        self._add(menu, "&Animate", workspace.controls.play.click, "Ctrl+Space")
+        menu.addSeparator()
+        preferences = self._window.preferences
+        for key, options in OPTIONS.items():
+            choices, group = menu.addMenu(f"&{key.capitalize()}"), QActionGroup(self)
+            for option, text in options.items():
+                choose = self._window.settled(partial(preferences.choose, key, option))
+                self._always.append(action := group.addAction(self._add(choices, text, choose)))
+                action.setCheckable(True)
+                action.setChecked(option == preferences.chosen(key))
+        self._add(menu, "&Reset the layout", workspace.reset_layout)
 
     def _fit(self) -> None:
         for view in self._window.workspace.visible_views():
@@ -213,11 +236,14 @@ class Menus(QObject):
         draw = QToolButton(popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
         draw.setText("Draw")
         draw.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-        draw.addActions([self.actions[name] for name in ("Boundary", "No drilling", "Zone", "Patch", "River")])
+        draw.addActions(
+            [self.actions[name] for name in ("Boundary", "No drilling", "Zone", "Patch", "River", "Section line")]
+        )
         self._icons[draw] = "boundary"
         self._fill(workspace.plan_tools, "Select", "Borehole", "Pattern", "Well", "Probe", draw, "Measure")
         self._fill(workspace.plan_tools, "", "Fit", workspace.snap)
-        self._fill(workspace.section_tools, workspace.direction, "Fit")
+        self._fill(workspace.section_tools, workspace.direction, "Section line", "Fit")
+        self._fill(workspace.space_tools, "Fit", workspace.true_scale)
         for name in ("Undo", "Redo"):
             self.actions[name].setIconText(name)
 
@@ -240,6 +266,8 @@ class Menus(QObject):
         allowed = {
             **dict.fromkeys(("Run", "Compare", "Add counterpart", "Size", "Layout", "Report"), idle),
             "Stop": not idle,
+            "Resume": idle and bool(window.results.resumable(window.document.current)),
+            "Scale the picture": isinstance(window.document.project.site_plan, Picture),
             "Undo": stack.canUndo(),
             "Redo": stack.canRedo(),
         }

@@ -8,6 +8,7 @@ from PySide6.QtCore import QLocale, QObject, Qt
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QFileDialog, QMainWindow
 
+from gshp_designer.exchange.borehole_export import export_boreholes
 from gshp_designer.exchange.exports import export_table
 from gshp_designer.exchange.vtk import export_snapshot
 from gshp_designer.gui import dialogs
@@ -96,6 +97,12 @@ class Outputs(QObject):
         if chosen := self._ask("Export figures", list(_TABLES)):
             with self._writing(chosen[0]):
                 export_table(self._document.stored, shown.name, shown.result, chosen[0], _TABLES[chosen[1]])
+
+    def boreholes(self) -> None:
+        kinds = ["Workbook (*.xlsx)", "Table (*.csv)", "Drawing (*.dxf)", "GeoJSON (*.geojson)"]
+        if chosen := self._ask("Export the list of boreholes", kinds):
+            with self._writing(chosen[0]):
+                export_boreholes(self._document.project, chosen[0])
 
     def plot(self) -> None:
         from gshp_designer.gui.report.charts import Chart

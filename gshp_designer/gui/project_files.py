@@ -1,14 +1,16 @@
 """New, Open, Save and recent files, with the prompt that keeps unsaved work from being lost."""
 
+import hashlib
 from collections.abc import Callable
 from pathlib import Path
 
-from PySide6.QtCore import QObject, QSettings, Signal
+from PySide6.QtCore import QObject, QSettings, QTimer, Signal
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from gshp_designer.gui import dialogs
 from gshp_designer.gui.models.document import Document
-from gshp_designer.gui.models.result_set import ResultSet
+from gshp_designer.gui.models.result_set import ResultSet, stamp_of
+from gshp_designer.gui.recovery import Autosave
 from gshp_designer.gui.runs import Runs
 from gshp_designer.project.errors import InputError
 from gshp_designer.project.examples import example, new_project
@@ -16,6 +18,7 @@ from gshp_designer.project.files import SUFFIX, read_project, save
 from gshp_designer.project.model import Project
 
 _MOST_RECENT = 8
+_WATCH_MS = 2000
 _FILTER = f"GSHP Designer projects (*{SUFFIX});;All files (*)"
 
 
@@ -29,10 +32,19 @@ def _remember(path: Path) -> None:
     QSettings().setValue("recent_files", [str(each) for each in [path, *others][:_MOST_RECENT]])
 
 
+def _digest(path: Path | None) -> str:
+    """Empty where there is no file. Programs that synchronise folders touch files without changing them."""
+    try:
+        return hashlib.sha256(path.read_bytes()).hexdigest() if path else ""
+    except OSError:
+        return ""
+
+
 class ProjectFiles(QObject):
     """`settle` makes the window take in what is being typed and let go of the result files."""
 
     saved = Signal()
+    checked = Signal()  # `elsewhere` has changed
 
     def __init__(
         self, window: QWidget, document: Document, results: ResultSet, runs: Runs, settle: Callable[[], None]
@@ -40,6 +52,39 @@ class ProjectFiles(QObject):
         super().__init__(window)
         self._window, self._document, self._results, self._runs, self._settle = window, document, results, runs, settle
         runs.busy_changed.connect(self._store_results)
+        self.autosave = Autosave(window, document, results)
+        for signal in (runs.busy_changed, self.saved):
+            signal.connect(self.autosave.save_now)
+        self.elsewhere = ""  # "changed" or "removed", if another program has done that to the file
+        self._stamp: object = ()
+        self._watch = QTimer(self, interval=_WATCH_MS)
+        self._watch.timeout.connect(self.check)
+        document.opened.connect(self._begin_watching)
+        self.saved.connect(self._begin_watching)
+
+    def _begin_watching(self) -> None:
+        self._stamp = ()
+        self._check_project()
+        self._watch.start()
+
+    def check(self) -> None:
+        """Notice what other programs have done to the project's files."""
+        self._check_project()
+        if not self._runs.busy:
+            self._results.check_files()
+
+    def _check_project(self) -> None:
+        path = self._document.path
+        if (stamp := path and stamp_of(path)) != self._stamp:
+            self._stamp, digest = stamp, _digest(path)
+            self.elsewhere = "" if digest == self._document.digest else "changed" if digest else "removed"
+            self.checked.emit()
+
+    def reload(self) -> None:
+        path, is_edited = self._document.path, not self._document.undo_stack.isClean()
+        text = "Reloading loses the changes that were made in this window."
+        if path and (not is_edited or dialogs.ask(self._window, text, "Reload anyway")):
+            self._replace(lambda: read_project(path), path, may_lose=True)
 
     def new(self) -> None:
         self._replace(new_project, None)
@@ -56,17 +101,17 @@ class ProjectFiles(QObject):
         chosen = path.absolute()
         self._replace(lambda: read_project(chosen), chosen)
 
-    def _replace(self, read: Callable[[], Project], path: Path | None) -> None:
+    def _replace(self, read: Callable[[], Project], path: Path | None, may_lose: bool = False) -> None:
         try:
             read()  # before the prompt, so that a file that cannot be opened costs nothing
-            if not self.may_leave():
+            if not (may_lose or self.may_leave()):
                 return
-            project = read()  # again, as the prompt may just have saved this very file
+            digest, project = _digest(path), read()  # again, as the prompt may just have saved this very file
         except InputError as error:
             dialogs.warn(self._window, str(error))
             return
         self.release()
-        self._document.open(project, path)
+        self._document.open(project, path, digest)
         if path:
             _remember(path)
 
@@ -74,8 +119,9 @@ class ProjectFiles(QObject):
         """Offer to save what would be lost. False if the user would rather stay."""
         self._settle()
         document = self._document
-        edited = not document.undo_stack.isClean()
-        if not edited and not (document.path is None and (self._results.has_unsaved or self._runs.busy)):
+        self._check_project()
+        edited = not document.undo_stack.isClean() or self.elsewhere == "removed"
+        if not edited and not self._results.has_unsaved and not (document.path is None and self._runs.busy):
             return True
         what = "the changes to" if edited else "the results of"
         answer = dialogs.ask_to_save(self._window, f'Save {what} "{document.project.name}"?')
@@ -85,13 +131,22 @@ class ProjectFiles(QObject):
         """Stop the run, which keeps what it computed, and let go of the project's files."""
         self._runs.stop_and_wait()
         self._settle()
+        self._watch.stop()
+        self.autosave.stop()
         self._results.discard()
 
     def _folder(self) -> Path:
         return next((path.parent for path in (self._document.path, *recent_files()) if path), Path.home())
 
     def save(self) -> bool:
-        return self._write(self._document.path) if self._document.path else self.save_as()
+        if (path := self._document.path) is None:
+            return self.save_as()
+        if _digest(path) not in ("", self._document.digest):
+            text = f'Another program has changed "{path.name}" since it was opened here.'
+            answer = dialogs.ask(self._window, text, "Save as…", "Overwrite")
+            if answer != "Overwrite":
+                return bool(answer) and self.save_as()
+        return self._write(path)
 
     def save_as(self) -> bool:
         self._settle()
@@ -115,11 +170,12 @@ class ProjectFiles(QObject):
         except InputError as error:
             dialogs.warn(self._window, str(error))
             return False
-        document.path = path
+        document.path, document.digest = path, _digest(path)
         document.undo_stack.setClean()
         _remember(path)
+        is_whole = self._store_results()
         self.saved.emit()
-        return self._store_results()
+        return is_whole
 
     def _store_results(self) -> bool:
         """After a save, and again when a run ends, as a file cannot move while it is written."""

@@ -11,7 +11,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from gshp_designer.gui.models import edits
 from gshp_designer.gui.models.document import Document
-from gshp_designer.gui.models.result_set import CURRENT, ResultSet
+from gshp_designer.gui.models.result_set import CURRENT, STOPPED, ResultSet
 from gshp_designer.gui.worker import Worker, counterpart_steps, run_steps
 from gshp_designer.project.dates import HOURS_PER_YEAR
 from gshp_designer.project.scenario import Scenario
@@ -43,6 +43,7 @@ class Runs(QObject):
         self._document, self._results = document, results
         self._job: _Job | None = None
         self._waiting: list[int] = []
+        self._resumed: set[int] = set()  # those that go on from their checkpoint, if they have one
         self._timer = QTimer(self, interval=_POLL_MS)
         self._timer.timeout.connect(self._poll)
 
@@ -55,7 +56,12 @@ class Runs(QObject):
         if not self.busy:
             self._next()
 
+    def resume(self, key: int) -> None:
+        self._resumed = {key}
+        self.run([key])
+
     def run_what_is_missing(self) -> None:
+        self._resumed = {key for key in self._document.keys if self._results.status(key) == STOPPED}
         self.run([key for key in self._document.keys if self._results.status(key) != CURRENT])
 
     def add_counterpart(self, key: int) -> None:
@@ -64,6 +70,7 @@ class Runs(QObject):
 
     def stop(self) -> None:
         self._waiting.clear()
+        self._resumed.clear()
         self.stopped.emit()
         if self._job:
             self._job.worker.stop_wanted = True
@@ -80,8 +87,11 @@ class Runs(QObject):
         self._waiting = [key for key in self._waiting if key in document.keys and not document.conflicts]
         if self._waiting:
             key = self._waiting.pop(0)
+            is_resumed = key in self._resumed and self._results.status(key) == STOPPED
+            earlier = self._results.resumable(key) if is_resumed else None
+            self._resumed.discard(key)
             scenario, path = document.project.scenarios[document.keys.index(key)], self._results.start(key)
-            self._start(_Job(key, scenario, Worker(partial(run_steps, document.stored, scenario, path)), path))
+            self._start(_Job(key, scenario, Worker(partial(run_steps, document.stored, scenario, path, earlier)), path))
         else:
             self._timer.stop()
             self.busy_changed.emit()

@@ -5,12 +5,39 @@ from importlib.resources import files
 from PySide6.QtCore import QByteArray, Qt
 from PySide6.QtGui import QColor, QGuiApplication, QIcon, QPainter, QPalette, QPixmap
 from PySide6.QtSvg import QSvgRenderer
-from PySide6.QtWidgets import QLabel
+from PySide6.QtWidgets import QApplication, QLabel
+
+from gshp_designer.exchange import units
 
 # Okabe and Ito's palette, which the colour-blind can tell apart.
 _SCENARIOS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#8c8c8c")
 _SCENARIOS_ON_DARK = ("#56b4e9", "#e69f00", "#2fc79e", "#e394c0", "#f0e442", "#f07d2a", "#b0b0b0")
 _LAYERS = ("#d9c7a0", "#b5bfa1", "#c9a88f", "#a9b4c2", "#cfc3b4", "#b9a3ad")
+
+
+def choose(scheme: str) -> None:
+    """One of "light", "dark" and "system". Not every desktop gives Qt a palette for the other scheme."""
+    hints = QGuiApplication.styleHints()
+    wanted = {"light": Qt.ColorScheme.Light, "dark": Qt.ColorScheme.Dark}.get(scheme, Qt.ColorScheme.Unknown)
+    hints.setColorScheme(wanted)
+    QApplication.setPalette(QPalette())
+    if scheme != "system" and is_dark() != (scheme == "dark"):
+        QApplication.setPalette(_palette(scheme == "dark"))
+
+
+def _palette(dark: bool) -> QPalette:
+    palette, roles = QPalette(QColor("#37383b" if dark else "#efefef")), QPalette.ColorRole
+    colours = {
+        roles.Base: ("#ffffff", "#27282a"), roles.AlternateBase: ("#f6f6f6", "#303134"),
+        roles.Highlight: ("#308cc6", "#2f6f9f"), roles.HighlightedText: ("#ffffff", "#ffffff"),
+        roles.Link: ("#0062a3", "#7cc0f0"), roles.PlaceholderText: ("#808080", "#989898"),
+        **dict.fromkeys((roles.Text, roles.WindowText, roles.ButtonText), ("#000000", "#ececec")),
+    }  # fmt: skip
+    for role, pair in colours.items():
+        palette.setColor(role, QColor(pair[dark]))
+    for role in (roles.Text, roles.WindowText, roles.ButtonText):
+        palette.setColor(QPalette.ColorGroup.Disabled, role, QColor("#8a8a8a"))
+    return palette
 
 
 def is_dark() -> bool:
@@ -78,4 +105,5 @@ def plain_label(text: str = "", *, colour: QColor | None = None, wrap: bool = Tr
 
 
 def sentence(text: str) -> str:
-    return text[:1].upper() + text[1:]
+    """A message as it is shown: with a capital, and in the chosen units."""
+    return units.translated(text[:1].upper() + text[1:])

@@ -1,21 +1,28 @@
 """The main window, and what its commands do."""
 
-from PySide6.QtCore import QEvent, QMimeData, QSize
-from PySide6.QtGui import QCloseEvent, QGuiApplication
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QChildEvent, QEvent, QMimeData, QSize, Qt, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication, QShortcut
 from PySide6.QtWidgets import QApplication, QDialog, QMainWindow, QStackedWidget
 
 from gshp_designer.design.carrying_on import carried_on
+from gshp_designer.exchange.clipboard import cells_in
 from gshp_designer.gui import dialogs, theme
 from gshp_designer.gui.canvas.pattern_dialog import PatternDialog
-from gshp_designer.gui.editors.inputs import TextInput
-from gshp_designer.gui.editors.operation import import_loads
-from gshp_designer.gui.importing.table_dialog import ask_for_table
-from gshp_designer.gui.importing.weather import open_weather
+from gshp_designer.gui.editors.inputs import TextInput, sheet_text
+from gshp_designer.gui.editors.site_plan import ask_for_scale
+from gshp_designer.gui.imports import KNOWN_ENDINGS, Imports
+from gshp_designer.gui.manual import TOPICS, Manual
 from gshp_designer.gui.menus import Menus
-from gshp_designer.gui.models import edits
+from gshp_designer.gui.models import borehole_cells, edits
 from gshp_designer.gui.models.document import Document, Place
-from gshp_designer.gui.models.result_set import ResultSet
+from gshp_designer.gui.models.result_set import STOPPED, ResultSet
+from gshp_designer.gui.notice import NoticeBar
 from gshp_designer.gui.outputs import Outputs
+from gshp_designer.gui.preferences import Preferences
 from gshp_designer.gui.project_files import ProjectFiles
 from gshp_designer.gui.runs import Runs
 from gshp_designer.gui.start_page import StartPage
@@ -25,6 +32,7 @@ from gshp_designer.gui.views.tables import FigureTable
 from gshp_designer.gui.workspace import Workspace
 from gshp_designer.project.errors import InputError
 from gshp_designer.project.examples import new_project
+from gshp_designer.project.site_plan import Point
 
 _FRAME = QSize(8, 36)  # room for the title bar and borders
 _CLIPBOARD_TYPE = "application/x-gshp-designer-items"
@@ -33,6 +41,7 @@ _CLIPBOARD_TYPE = "application/x-gshp-designer-items"
 class MainWindow(QMainWindow):
     def __init__(self) -> None:
         super().__init__()
+        self.preferences = Preferences(self)
         self.document = Document(new_project(), self)
         self.results = ResultSet(self.document)
         self.runs = Runs(self.document, self.results, self)
@@ -46,6 +55,11 @@ class MainWindow(QMainWindow):
         self.status = StatusBar(self.document, self.runs, self.workspace.panel)
         self.setStatusBar(self.status)
         self.outputs = Outputs(self, self.workspace, self.results, self.runs)
+        self.imports = Imports(self, self.workspace)
+        self.notice = NoticeBar(
+            self.document, self.results, self.files, self._run_again, partial(self.attempt, self.resume)
+        )
+        self.workspace.column.insertWidget(0, self.notice)
         self.menus = Menus(self)
 
         self.document.opened.connect(self._show_workspace)
@@ -53,14 +67,14 @@ class MainWindow(QMainWindow):
             signal.connect(self._show_title)
         self.runs.failed.connect(lambda: self.workspace.panel.show_tab("Messages"))
         self.runs.counterpart_added.connect(self.compare)
-        self.workspace.inspector.pattern_wanted.connect(self.add_pattern)
-        self.workspace.inspector.counterpart_wanted.connect(self.add_counterpart)
-        self.workspace.inspector.response_test_wanted.connect(self.evaluate_response_test)
-        self.workspace.inspector.layout_wanted.connect(self.find_layout)
-        self.workspace.inspector.carry_on_wanted.connect(self.carry_on)
+        self.workspace.inspector.command_wanted.connect(lambda name: self.menus.actions[name].trigger())
+        self.workspace.plan.scale_points_chosen.connect(self._scale_picture)
+        self.preferences.units_changed.connect(self._show_in_new_units)
+        self.setAcceptDrops(True)
         self.setWindowTitle(dialogs.APPLICATION)
         self.setWindowIcon(theme.icon("app"))
         self.resize((self.screen().availableSize() - _FRAME).boundedTo(QSize(1500, 920)))
+        self.preferences.restore_layout(self.workspace.splitters)
 
     @property
     def has_project(self) -> bool:
@@ -90,6 +104,22 @@ class MainWindow(QMainWindow):
                 focused.setFocus()
         self.workspace.maps.wait()
 
+    def settled(self, do: Callable[[], object]) -> Callable[[], object]:
+        """`do`, once what is being typed has been taken in."""
+
+        def command() -> None:
+            self._settle()
+            do()
+
+        return command
+
+    def attempt(self, do: Callable[[], object]) -> None:
+        """Carry out a command, and say why if it is refused."""
+        try:
+            do()
+        except InputError as error:
+            dialogs.warn(self, theme.sentence(error.reason) if error.path or str(error) == error.reason else str(error))
+
     def _may_run(self) -> bool:
         self._settle()
         if blocked := bool(blockers(self.document)):
@@ -102,6 +132,16 @@ class MainWindow(QMainWindow):
         if self._may_run():
             self.workspace.maps.chosen_day = None
             self.runs.run([self.document.current])
+
+    def resume(self) -> None:
+        if self._may_run():
+            if self.results.status(self.document.current) != STOPPED:
+                raise InputError("the inputs have changed since this run began. Undo that to resume it, or press Run.")
+            self.runs.resume(self.document.current)
+
+    def _run_again(self, keys: list[int]) -> None:
+        if self._may_run():
+            self.runs.run(keys)
 
     def compare(self) -> None:
         if self._may_run():
@@ -130,10 +170,7 @@ class MainWindow(QMainWindow):
     def carry_on(self) -> None:
         self._settle()
         document = self.document
-        try:
-            edits.add_scenario(document, carried_on(document.stored, document.scenario, self.outputs.current().result))
-        except InputError as error:
-            dialogs.warn(self, theme.sentence(error.reason))
+        edits.add_scenario(document, carried_on(document.stored, document.scenario, self.outputs.current().result))
 
     def verify(self) -> None:
         from gshp_designer.gui.searches.verify import VerifyDialog
@@ -154,42 +191,53 @@ class MainWindow(QMainWindow):
         dialog.move(corner.x() - dialog.width() - 8, corner.y() + 8)
         dialog.open()
 
-    def import_loads(self) -> None:
-        """Into the main circuit of the current scenario."""
-        self._settle()
-        row = self.document.row
-        self.document.select(Place("scenarios", (row,)))
-        import_loads(self.document, row, None, self)
+    def _scale_picture(self, first: Point, second: Point) -> None:
+        ask_for_scale(self.document, first, second, self).accepted.connect(self.workspace.plan.fit)
 
-    def import_weather(self) -> None:
-        self._settle()
-        self.document.select(Place("weather"))
-        open_weather(self.document, self)
-
-    def evaluate_response_test(self) -> None:
-        self._settle()
-        if path := ask_for_table(self, "Open a thermal response test"):
-            from gshp_designer.gui.importing.response_test import ResponseTestDialog  # which needs SciPy, slow to load
-
-            ResponseTestDialog(self.document, path, self).open()
+    def show_manual(self) -> None:
+        """At the page for the dialog that is open, or else for what has the focus."""
+        dialog = QApplication.activeModalWidget()
+        # A modal dialog blocks every window but its own children.
+        owner = dialog or self
+        manual = owner.findChild(Manual, options=Qt.FindChildOption.FindDirectChildrenOnly) or Manual(owner)
+        topic = self.workspace.topic() if self.has_project else "start"
+        manual.open(TOPICS.get(type(dialog).__name__, TOPICS[topic]))
 
     def copy(self) -> None:
-        if isinstance(table := QApplication.focusWidget(), FigureTable):
-            table.copy()
-        elif copied := edits.copied_selection(self.document):
-            data = QMimeData()
+        focused, data = QApplication.focusWidget(), QMimeData()
+        if isinstance(focused, FigureTable):
+            focused.copy()
+            return
+        if focused is self.workspace.panel.boreholes or self.document.selected("boreholes"):
+            data.setText(sheet_text(borehole_cells.copied(self.document, self.workspace.model)))
+        if copied := edits.copied_selection(self.document):
             data.setData(_CLIPBOARD_TYPE, copied)
+        if data.formats():
             QGuiApplication.clipboard().setMimeData(data)
 
     def paste(self) -> None:
-        data, plan = QGuiApplication.clipboard().mimeData(), self.workspace.plan
-        if data and data.hasFormat(_CLIPBOARD_TYPE):
+        data, plan, table = QGuiApplication.clipboard().mimeData(), self.workspace.plan, self.workspace.panel.boreholes
+        cells, model = cells_in(data.text() if data else ""), self.workspace.model
+        if cells and table.hasFocus() and not borehole_cells.has_foreign_headings(cells, model):
+            rows, column = self.document.selected("boreholes"), max(table.currentIndex().column(), 0)
+            borehole_cells.paste(
+                self.document, model, cells, rows[0] if rows else len(self.document.project.boreholes), column
+            )
+        elif data and data.hasFormat(_CLIPBOARD_TYPE):
             at = None if plan.cursor_at is None else tuple(plan.snapped(plan.to_metres(plan.cursor_at)).tolist())
             plan.keeps_fitting = at is None
             edits.paste(self.document, bytes(data.data(_CLIPBOARD_TYPE).data()), at)
+        elif len(cells) > 1:
+            self.imports.boreholes(data.text())
 
     def select_all(self) -> None:
         self.document.select(Place("boreholes", tuple(range(len(self.document.project.boreholes)))))
+
+    def childEvent(self, event: QChildEvent) -> None:
+        super().childEvent(event)
+        # A modal dialog blocks the window's shortcuts.
+        if event.polished() and isinstance(dialog := event.child(), QDialog):
+            QShortcut("F1", dialog).activated.connect(self.show_manual)
 
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
@@ -198,12 +246,46 @@ class MainWindow(QMainWindow):
             self.workspace.inspector.rebuild()
             self.results.changed.emit()
 
+    def _show_in_new_units(self) -> None:
+        self.document.drafts.clear()  # what was refused in metres must not be accepted as feet
+        self.workspace.offer_snaps()
+        self.workspace.inspector.rebuild()
+        self.workspace.model.headerDataChanged.emit(
+            Qt.Orientation.Horizontal, 0, self.workspace.model.columnCount() - 1
+        )
+        if self.has_project:
+            self.document.changed.emit()
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(each.isLocalFile() for each in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        # Later, or the program that the file came from would wait for our dialogs.
+        for url in [each for each in event.mimeData().urls() if each.isLocalFile()][:1]:
+            QTimer.singleShot(0, self, partial(self.attempt, partial(self.take_file, Path(url.toLocalFile()))))
+
+    def take_file(self, file: Path) -> None:
+        """Open a project, or import anything else."""
+        if file.suffix.lower() not in KNOWN_ENDINGS:
+            if file.suffix.lower() in (".h5", ".results"):
+                raise InputError(f'"{file.name}" holds results. Open their project, and it will find them.')
+            self.files.open(file)
+            return
+        if not self.has_project:
+            self.files.new()
+        self._settle()
+        self.imports.dropped(file)
+
     def closeEvent(self, event: QCloseEvent) -> None:
         if not self.files.may_leave():
             event.ignore()
             return
         for dialog in self.findChildren(QDialog):
             dialog.reject()  # which stops a search
+        self.preferences.store_layout(self.workspace.splitters)
+        for manual in self.findChildren(Manual):
+            manual.close()
         self.hide()  # a run that is still compiling takes some seconds to stop
         self.files.release()
         self.document.undo_stack.clear()  # or it would, as it is destroyed, signal to widgets that are gone

@@ -1,7 +1,7 @@
 """The thread in which the solver runs. It gets immutable inputs, and its state is read by a timer in the window."""
 
+import sys
 import threading
-import traceback
 from collections.abc import Callable, Generator
 from contextlib import closing
 from pathlib import Path
@@ -10,6 +10,7 @@ from typing import Any
 from gshp_designer.project.errors import InputError
 from gshp_designer.project.model import Project
 from gshp_designer.project.scenario import Scenario
+from gshp_designer.results.reader import Result
 from gshp_designer.solver.output import SimulationError
 
 
@@ -42,17 +43,17 @@ class Worker(threading.Thread):
         except MemoryError:
             self.error = "there is not enough memory. Choose a coarser grid under Simulation."
         except Exception as error:
-            traceback.print_exc()
             self.error = f"the run failed unexpectedly ({error!r}). The project is unharmed."
+            sys.excepthook(type(error), error, error.__traceback__)
 
     def _note_compiling(self) -> None:
         self.compiling = True
 
 
-def run_steps(project: Project, scenario: Scenario, path: Path) -> Generator[int, None, None]:
+def run_steps(project: Project, scenario: Scenario, path: Path, earlier: Result | None) -> Generator[int, None, None]:
     from gshp_designer.design.running import run_to_file
 
-    return run_to_file(project, scenario, path)
+    return run_to_file(project, scenario, path, earlier)
 
 
 def counterpart_steps(project: Project, scenario: Scenario) -> Generator[None, None, Scenario]:

@@ -80,7 +80,7 @@ def _shown(value: Any, quantity: Quantity | None) -> str:
     if isinstance(value, tuple) and any(isinstance(each, tuple) for each in value):
         return f"{len(value)} points from ({value[0][0]:g}, {value[0][1]:g})"
     if quantity:
-        numbers = ", ".join(
+        numbers = " and ".join(
             f"{each * quantity.unit.factor:.6g}" for each in (value if isinstance(value, tuple) else [value])
         )
         return f"{numbers} {quantity.unit.shown}".strip()

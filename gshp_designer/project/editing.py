@@ -1,7 +1,8 @@
 """Reads and changes values deep inside an immutable project."""
 
 import re
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from pydantic import BaseModel, ValidationError
@@ -36,43 +37,61 @@ def change(project: Project, place: str, value: Any) -> Project:
 
 def with_value(project: Project, path: Path, value: Any) -> Project:
     """A validated copy of `project` with `value` at `path`. Parts off the path are shared, not validated again."""
-    changed: Project = _replaced(project, path, 0, value)
+    return with_values(project, {path: value})
+
+
+def with_values(project: Project, values: Mapping[Path, Any]) -> Project:
+    """The same for several paths, of which none leads through another. They are validated together."""
+    changed: Project = _replaced(project, values, 0) if values else project
     return changed
 
 
-def _replaced(node: Any, path: Path, depth: int, value: Any) -> Any:
-    if depth == len(path):
-        return value
-    step, place = path[depth], path_text(path[: depth + 1])
-    if isinstance(node, tuple) and isinstance(step, int):
-        if step >= len(node):
-            raise InputError(f"the list has only {len(node)} entries, counted from 0.", place, path)
-        return (*node[:step], _replaced(node[step], path, depth + 1, value), *node[step + 1 :])
-    if not isinstance(node, BaseModel) or isinstance(step, int):
-        raise InputError(f"there is no such entry. Set {path_text(path[:depth])} as a whole.", place, path)
+def _replaced(node: Any, values: Mapping[Path, Any], depth: int) -> Any:
+    if len(path := next(iter(values))) == depth:
+        return values[path]
+    below: dict[Any, dict[Path, Any]] = defaultdict(dict)
+    for path, value in values.items():
+        below[_key_in(node, path, depth)][path] = value
+    if isinstance(node, tuple):
+        return tuple(_replaced(each, below[row], depth + 1) if row in below else each for row, each in enumerate(node))
     part = type(node)
-    name = next((name for name, field in part.model_fields.items() if step in (name, field.alias)), None)
-    if name is None:
-        raise InputError(unknown_key(step, part), place, path)
-    values = {**dict(node), name: _replaced(getattr(node, name), path, depth + 1, value)}
-    data = {field.alias or key: values[key] for key, field in part.model_fields.items()}
+    changed = dict(node) | {name: _replaced(getattr(node, name), each, depth + 1) for name, each in below.items()}
+    data = {field.alias or key: changed[key] for key, field in part.model_fields.items()}
     try:
         return part.model_validate(data)
     except ValidationError as error:
         raise explain(error, part, data, path[:depth]) from None
 
 
-def with_name_followed(old: Project, new: Project, path: Path) -> Project:
-    """`new`, in which a borehole in series, or a doublet, follows the name that was changed at `path`."""
-    if path[0] not in _REFERRED_TO_BY or path[2:] != ("name",):
-        return new
-    was, now, (part, keys) = value_at(old, path), value_at(new, path), _REFERRED_TO_BY[path[0]]
-    if was in (each.name for each in value_at(new, path[:1])):
-        return new
-    items = (
-        each.model_copy(update={key: now for key in keys if getattr(each, key) == was}) for each in getattr(new, part)
-    )
-    return new.model_copy(update={part: tuple(items)})
+def _key_in(node: Any, path: Path, depth: int) -> str | int:
+    step = path[depth]
+    if isinstance(node, tuple) and isinstance(step, int):
+        if step < len(node):
+            return step
+        reason = f"the list has only {len(node)} entries, counted from 0."
+    elif not isinstance(node, BaseModel) or isinstance(step, int):
+        reason = f"there is no such entry. Set {path_text(path[:depth])} as a whole."
+    elif name := next((name for name, field in type(node).model_fields.items() if step in (name, field.alias)), None):
+        return name
+    else:
+        reason = unknown_key(step, type(node))
+    raise InputError(reason, path_text(path[: depth + 1]), path)
+
+
+def with_names_followed(old: Project, new: Project, paths: Iterable[Path]) -> Project:
+    """`new`, in which boreholes in series, and doublets, follow the names that were changed at any of the `paths`."""
+    renamed = [path for path in paths if path[0] in _REFERRED_TO_BY and path[2:] == ("name",)]
+    for group in {path[0] for path in renamed}:
+        rows, (part, keys) = {path[1] for path in renamed if path[0] == group}, _REFERRED_TO_BY[group]
+        pairs = list(zip(value_at(old, (group,)), value_at(new, (group,)), strict=True))
+        kept = {now.name for row, (_, now) in enumerate(pairs) if row not in rows}
+        moves = {was.name: now.name for row, (was, now) in enumerate(pairs) if row in rows and was.name not in kept}
+        items = (
+            each.model_copy(update={key: moves[name] for key in keys if (name := getattr(each, key)) in moves})
+            for each in getattr(new, part)
+        )
+        new = new.model_copy(update={part: tuple(items)})
+    return new
 
 
 def with_circuits_followed(old: Project, new: Project) -> Project:
@@ -104,7 +123,7 @@ def with_circuits_followed(old: Project, new: Project) -> Project:
 def with_wells_followed(old: Project, new: Project) -> Project:
     """`new`, in which all doublets that use the base's wells follow one that was renamed."""
     names = [each.name for each in new.wells]
-    moves = {was.name: now for was, now in zip(old.wells, names, strict=False) if was.name not in names}
+    moves = {was.name: now for was, now in zip(old.wells, names, strict=False) if was.name != now}
     if not moves or len(names) != len(old.wells):
         return new
 
@@ -115,9 +134,11 @@ def with_wells_followed(old: Project, new: Project) -> Project:
         )
         return part.model_copy(update={"doublets": part.doublets and tuple(doublets)})
 
-    scenarios = tuple(followed(each) if each.wells is None else each for each in new.scenarios)
-    changed: Project = followed(new).model_copy(update={"scenarios": scenarios})
-    return changed
+    # Doublets that the same edit has changed have followed already, and names may have changed places.
+    before = [each.doublets for each in old.scenarios]
+    scenarios = tuple(followed(s) if s.wells is None and s.doublets in before else s for s in new.scenarios)
+    changed: Project = followed(new) if new.doublets == old.doublets else new
+    return changed.model_copy(update={"scenarios": scenarios})
 
 
 def with_site(project: Project, scenario: Scenario, row: int | None, site: Project) -> Project:

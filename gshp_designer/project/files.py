@@ -1,9 +1,12 @@
 """Reads and writes `.gshp` project files."""
 
+import errno
 import json
 import os
 import shutil
+import stat
 import uuid
+from collections import Counter
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +17,8 @@ from gshp_designer.project.errors import InputError, explain
 from gshp_designer.project.model import FORMAT_VERSION, Project
 
 SUFFIX = ".gshp"
+MOST_BYTES = 256_000_000
+MOST_NESTING = 32
 _LEADING_KEYS = ("format_version", "kind", "name")
 
 
@@ -30,6 +35,8 @@ def load(path: str | os.PathLike[str]) -> Project:
 def read_project(path: Path) -> Project:
     """Read a well-formed project, which may still hold conflicts such as overlapping boreholes."""
     try:
+        if path.stat().st_size > MOST_BYTES or not (path.is_file() or path.is_dir()):
+            raise InputError(f"this is no file of up to {MOST_BYTES // 10**6} MB, as a project is. Choose another.")
         return parse(path.read_bytes())
     except OSError as error:
         raise InputError(f"cannot be read ({error.strerror}). Check the name and the folder.", str(path)) from None
@@ -52,6 +59,7 @@ def parse(text: str | bytes) -> Project:
         raise
     except (RecursionError, ValueError):
         raise InputError("the JSON is nested too deeply or holds an endless number. Choose a project file.") from None
+    _check_nesting(data)
     if not isinstance(data, dict):
         raise InputError("this is JSON, but no project. A project is one object in { }.")
     version = data.get("format_version")
@@ -67,12 +75,25 @@ def parse(text: str | bytes) -> Project:
         raise explain(error, Project, data) from None
 
 
+def _check_nesting(data: Any) -> None:
+    level = [data]
+    for _ in range(MOST_NESTING):
+        parts = (each.values() if isinstance(each, dict) else each for each in level if isinstance(each, dict | list))
+        # Long lists hold plain numbers, and the model refuses those that mix them with anything else.
+        level = [inner for each in parts if not _is_flat(each) for inner in each]
+    if level:
+        raise InputError(f"the JSON is nested over {MOST_NESTING} levels deep. Choose a project file.")
+
+
+def _is_flat(values: Any) -> bool:
+    return isinstance(values, list) and len(values) > 1 and isinstance(values[0], int | float)
+
+
 def _without_duplicates(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     data = dict(pairs)
     if len(data) < len(pairs):
-        keys = [key for key, _ in pairs]
-        twice = next(key for key in keys if keys.count(key) > 1)
-        where = f' in "{data["name"]}"' if "name" in data else ""
+        twice = Counter(key for key, _ in pairs).most_common(1)[0][0][:60]
+        where = f' in "{data["name"][:60]}"' if isinstance(data.get("name"), str) else ""
         raise InputError(f'the key "{twice}" stands twice{where}. Keep one.')
     return data
 
@@ -99,13 +120,19 @@ def _layout(value: Any, indent: str) -> str:
 
 def save(project: Project, path: str | os.PathLike[str]) -> None:
     """Write a project file atomically: a save that fails raises `InputError` and leaves the old file whole."""
-    write_atomically(path, to_json(project))
+    if len((text := to_json(project)).encode()) > MOST_BYTES:
+        reason = f"cannot be saved, as it is over {MOST_BYTES // 10**6} MB. Remove a long series or the site plan."
+        raise InputError(reason, str(path))
+    write_atomically(path, text)
 
 
 def write_atomically(path: str | os.PathLike[str], text: str) -> None:
     target = Path(path).resolve()  # through a link, so that the link survives
     draft = target.with_name(f".{uuid.uuid4().hex}.tmp")
     try:
+        # Replacing asks only the folder, and would pass over the file's own protection.
+        if target.is_file() and not (target.stat().st_mode & stat.S_IWUSR and os.access(target, os.W_OK)):
+            raise PermissionError(errno.EACCES, "the file is read-only")
         try:
             with draft.open("x", encoding="utf-8", newline="\n") as file:
                 file.write(text)
@@ -117,4 +144,6 @@ def write_atomically(path: str | os.PathLike[str], text: str) -> None:
         finally:
             draft.unlink(missing_ok=True)
     except OSError as error:
-        raise InputError(f"cannot be saved ({error.strerror}). Save it in another folder.", str(path)) from None
+        remedies = {errno.ENOSPC: "Make room, or save", errno.EACCES: "Close any program that holds it, or save"}
+        remedy = f"{remedies.get(error.errno or 0, 'Save')} it under another name or in another folder."
+        raise InputError(f"cannot be saved ({error.strerror}). {remedy}", str(path)) from None

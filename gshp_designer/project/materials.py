@@ -103,7 +103,7 @@ def material_table(materials: list[Material]) -> list[list[str]]:
     def span(ends: tuple[float, float] | None, factor: float) -> str:
         return f"{ends[0] * factor:.3g} to {ends[1] * factor:.3g}" if ends else ""
 
-    rows = [["Material", "Group", "W/m·K", "Range", "MJ/m³K", "Range", "Porosity (%)"]]
+    rows = [["Material", "Group", "W/m·K", "Range (W/m·K)", "MJ/m³K", "Range (MJ/m³K)", "Porosity (%)"]]
     for each in materials:
         layer = each.as_layer()
         conductivity, capacity = f"{layer.conductivity:.2f}", f"{layer.heat_capacity / 1e6:.2f}"

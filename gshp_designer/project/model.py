@@ -1,8 +1,9 @@
 """The project as a whole: the field, its settings and its scenarios."""
 
+import re
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, ValidationInfo, field_validator
+from pydantic import AfterValidator, Field, ValidationInfo, field_validator
 
 from gshp_designer.project import fields as f
 from gshp_designer.project.exchanger import Exchanger
@@ -13,6 +14,7 @@ from gshp_designer.project.numerics import Numerics
 from gshp_designer.project.placed import MOST_BOREHOLES, Borehole, Probe
 from gshp_designer.project.plot import Costs, Plot
 from gshp_designer.project.scenario import VARIED, Scenario
+from gshp_designer.project.site_plan import SitePlan
 from gshp_designer.project.soil import SoilQuestions
 from gshp_designer.project.water import Groundwater
 from gshp_designer.project.weather import Weather
@@ -21,6 +23,12 @@ from gshp_designer.project.wells import MOST_WELLS, Doublet, Well
 FORMAT_VERSION = 1
 MAIN_CIRCUIT = "Main"
 Quality = Literal["draft", "normal", "fine"]
+
+
+def _grid_code(text: str) -> str:
+    if not (code := re.fullmatch(r"(?:EPSG:? ?)?([0-9]{4,6})", text.strip(), re.IGNORECASE)):
+        raise ValueError('give the code of a national grid, such as "EPSG:25832".')
+    return f"EPSG:{code[1]}"
 
 
 class Circuit(Part):
@@ -73,6 +81,9 @@ class Project(Part):
     name: Name = entry("Name", "Shown in the window's title.", "Untitled")
     author: str = entry("Author", "Who signs the report.", "", max_length=200)
     description: str = entry("Notes", "Sources and assumptions, in free text.", "")
+    national_grid: Annotated[str, AfterValidator(_grid_code)] | None = entry(
+        "National grid", "The EPSG code of the coordinates, such as EPSG:25832. Longitude and latitude need it.", None
+    )
     ground: Ground = entry("Ground", "Layers and undisturbed temperature.")
     boreholes: tuple[Borehole, ...] = entry("Boreholes", "The field.", (), max_length=MOST_BOREHOLES)
     circuits: tuple[Circuit, ...] = entry("Circuits", "Besides the main one.", (), max_length=50)
@@ -93,6 +104,9 @@ class Project(Part):
     simulation: Simulation = entry("Simulation", "Grid and stored results.", Simulation())
     scenarios: tuple[Scenario, ...] = entry("Scenarios", "Each is one run.", min_length=1, max_length=100)
     weather: Weather | None = entry("Weather", "For the surface's energy balance, and to shape loads.", None)
+    site_plan: Annotated[SitePlan, Field(discriminator="kind")] | None = entry(
+        "Site plan", "A picture or a drawing under the plan.", None
+    )
 
     @field_validator("boreholes", "probes", "wells", "doublets", "scenarios", mode="before")
     @classmethod

@@ -47,7 +47,7 @@ class Costs(Part):
     """In any one currency. Zero leaves a cost out."""
 
     currency: Name = entry("Currency", "Its sign or code.", "€")
-    per_metre: Real = number("Per metre", f.RATIO, 0, 1e9, "Drilling, pipes and grout.", 0.0)
+    per_metre: Real = number("By length", f.Unit("per m", "per m"), 0, 1e9, "Drilling, pipes and grout.", 0.0)
     per_borehole: Real = number("Per borehole", f.RATIO, 0, 1e12, "Moving the rig, and the connection.", 0.0)
     electricity_price: Real = number("Per kWh", f.RATIO, 0, 1e6, "Of electricity.", 0.0)
 

@@ -47,7 +47,7 @@ def from_grain_size(d10: float, d60: float | None = None) -> dict[str, float]:
 
 def sediment_table() -> list[list[str]]:
     """Rows of text, the first being the headings."""
-    rows = [["Sediment", "Permeability (m/s)", "Range", "Porosity (%)", "Specific yield (%)"]]
+    rows = [["Sediment", "Permeability (m/s)", "Range (m/s)", "Porosity (%)", "Specific yield (%)"]]
     for name, each in SEDIMENTS.items():
         shares = (f"{100 * low:.0f} to {100 * high:.0f}" for low, high in (each.porosity, each.specific_yield))
         span = " to ".join(f"{end:.0e}" for end in dict.fromkeys(each.permeability))

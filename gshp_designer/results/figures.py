@@ -101,7 +101,7 @@ def margin_table(named: Sequence[tuple[str, Result]], limits: Limits) -> list[li
         so_far = "" if is_conclusive(result, limits) else " so far"
         for each in result.margins(limits):
             verdict = f"✗ {each.in_words()}" if each.margin < 0 else f"✓ {each.in_words()}{so_far}"
-            numbers = (f"{value:z.2f} {each.unit}" for value in (each.bound, each.value))
+            numbers = (number_text(value, 2, unit=each.unit) for value in (each.bound, each.value))
             rows.append([name, each.label, *numbers, verdict, each.when(result.scenario.start)])
     return rows
 
@@ -146,20 +146,22 @@ def _of_the_field(result: Result) -> list[Figure]:
         detail = (
             "whenever it runs" if period.running_hours and is_held else "" if time is None else moment_text(time, start)
         )
-        figures.append(Figure(label, ABSENT if value is None else f"{value:z.2f} °C", detail))
+        figures.append(Figure(label, number_text(value, 2, unit="°C"), detail))
     # A part of a year is seldom a typical part, so yearly means are taken over whole years only.
     whole = [year for year in summary.years if year.hours == HOURS_PER_YEAR]
     for label, name in (("Heat extracted", "heat_extracted_kwh"), ("Heat injected", "heat_injected_kwh")):
         heat = [getattr(year, name) / 1e3 for year in whole]
         if heat:
-            trend = f"from {heat[0]:.2f} to {heat[-1]:.2f}" if max(heat) - min(heat) > 0.005 else ""
-            figures.append(Figure(label, f"{sum(heat) / len(heat):.2f} MWh/a", trend))
+            trend = f"from {heat[0]:.2f} to {heat[-1]:.2f} MWh" if max(heat) - min(heat) > 0.005 else ""
+            figures.append(Figure(label, number_text(sum(heat) / len(heat), 2, unit="MWh/a"), trend))
         else:
-            figures.append(Figure(label, f"{getattr(period, name) / 1e3:.2f} MWh", f"in {period.hours / 24:.3g} days"))
+            so_far = number_text(getattr(period, name) / 1e3, 2, unit="MWh")
+            figures.append(Figure(label, so_far, f"in {period.hours / 24:.3g} days"))
     rate, peak = period.mean_power_per_metre, period.peak_power_per_metre
-    figures.append(Figure("Mean rate", f"{rate:.1f} W/m", f"peak {peak:.1f}"))
+    figures.append(Figure("Mean rate", number_text(rate, 1, unit="W/m"), f"peak {peak:.1f} W/m"))
     if any(rock.freezing for rock in result.project.ground.rocks):
-        figures.append(Figure("Ice radius", f"{period.max_ice_radius:.2f} m", f"volume {period.max_ice_volume:.2f} m³"))
+        radius = number_text(period.max_ice_radius, 2, unit="m")
+        figures.append(Figure("Ice radius", radius, f"volume {period.max_ice_volume:.2f} m³"))
     else:
         figures.append(Figure("Ice radius", ABSENT, "not computed"))
     return figures
@@ -178,9 +180,9 @@ def heat_budget(result: Result) -> dict[str, str]:
 
 
 def budget_text(result: Result) -> str:
-    terms = ", ".join(f"{words} {heat}" for words, heat in heat_budget(result).items())
+    terms = ", ".join(f"{words} {heat} MWh" for words, heat in heat_budget(result).items())
     of = "" if result.rows("snapshots") or result.project.boreholes else " of a square metre"
-    return f"Energy budget{of} in MWh: {terms}. The imbalance is {result.energy_imbalance:z.0e} of the gross heat."
+    return f"Energy budget{of}: {terms}. The imbalance is {result.energy_imbalance:z.0e} of the gross heat."
 
 
 def yearly_table(result: Result, figures: Sequence[YearlyFigure]) -> list[list[str]]:
@@ -242,7 +244,7 @@ def _overview(result: Result, costs: Costs) -> dict[str, str]:
     drilling, running = costs.drilling(count, project.active_length), costs.electricity_price * 1e3 * (electricity or 0)
     return {
         "Boreholes": str(count),
-        "Drilling (m)": f"{project.active_length:,.0f}",
+        "Drilling (m)": number_text(project.active_length, 0, ","),
         "Heat extracted (MWh/a)": number_text(yearly("heat_extracted_kwh"), 2),
         "Heat injected (MWh/a)": number_text(yearly("heat_injected_kwh") or None, 2),
         "Coldest fluid (°C)": number_text(summary.overall.min_fluid_temperature, 2),

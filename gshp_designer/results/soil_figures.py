@@ -65,7 +65,7 @@ def soil_headlines(result: Result, questions: SoilQuestions) -> list[Figure]:
         )
     if is_own_job and result.project.ground.surface.kind != "pulse":
         surface = summary.depths[0]
-        span = f"{surface.min_temperature:z.1f} to {surface.max_temperature:z.1f}"
+        span = f"{surface.min_temperature:z.1f} to {surface.max_temperature:z.1f} °C"
         figures.append(Figure("Mean surface", f"{surface.mean_temperature:z.1f} °C", span))
     return figures
 
@@ -106,7 +106,7 @@ def _sections(result: Result, questions: SoilQuestions, summary: SoilSummary) ->
             "Reached": _when(result, summary.frost.time),
         }
         sections["Frost"] = frost
-    sections["Surface balance, mean W/m²"] = {
+    sections["Surface balance, mean (W/m²)"] = {
         BALANCE_TERMS[key]: number_text(value, 1) for key, value in summary.balance.items()
     }
     return sections

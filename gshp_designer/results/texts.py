@@ -17,8 +17,21 @@ class Figure:
     keeps_limit: bool | None = None
 
 
-def number_text(value: float | None, decimals: int, sign: str = "") -> str:
-    return ABSENT if value is None else f"{value:{sign}z.{decimals}f}"
+class Number(str):
+    """Text that remembers its exact value, so that other units round it only once."""
+
+    value: float
+    unit: str
+    is_difference: bool
+
+
+def number_text(value: float | None, decimals: int, marks: str = "", unit: str = "") -> str:
+    """The `marks` are "+" for a difference, which always has its sign, and "," for groups of thousands."""
+    if value is None:
+        return ABSENT
+    text = Number(f"{value:{'+' * ('+' in marks)}z{',' * (',' in marks)}.{decimals}f} {unit}".rstrip())
+    text.value, text.unit, text.is_difference = value, unit, "+" in marks
+    return text
 
 
 def side_by_side(title: str, names: Sequence[str], columns: Sequence[Mapping[str, str]]) -> list[list[str]]:

@@ -32,13 +32,13 @@ def _sections(result: Result) -> dict[str, dict[str, str]]:
         sections[f"1 K plume: {name}"] = _plume(water, name)
     sections |= {f"Well {name}": _well(each) for name, each in water.wells.items()}
     sections["Greatest influence (K)"] = {
-        f"{cause} on {receiver}": f"{change:+.2f}"
+        f"{cause} on {receiver}": number_text(change, 2, "+")
         for cause, felt in water.influence.items()
         for receiver, change in felt.items()
         if abs(change) >= _LEAST_INFLUENCE
     }
-    volumes = {term: f"{volume:+z,.0f}" for term, volume in water.budget.items() if round(volume)}
-    return sections | {"Water budget (m³)": volumes | {"Imbalance": f"{sum(water.budget.values()):+z,.0f}"}}
+    volumes = {term: number_text(volume, 0, "+,") for term, volume in water.budget.items() if round(volume)}
+    return sections | {"Water budget (m³)": volumes | {"Imbalance": number_text(sum(water.budget.values()), 0, "+,")}}
 
 
 def _span(low: float | None, high: float | None, decimals: int = 2) -> str:
@@ -52,7 +52,7 @@ def _doublet(figures: DoubletFigures, years: float) -> dict[str, str]:
         f"Heat extracted (MWh{per})": number_text(figures.heat_extracted_kwh / 1e3 / divisor or None, 2),
         f"Heat injected (MWh{per})": number_text(figures.heat_injected_kwh / 1e3 / divisor or None, 2),
         f"Load not served (MWh{per})": number_text(figures.unserved_kwh / 1e3 / divisor or None, 2),
-        f"Water moved (m³{per})": f"{figures.volume / divisor:,.0f}",
+        f"Water moved (m³{per})": number_text(figures.volume / divisor, 0, ","),
         "Peak flow (l/s)": number_text(1e3 * figures.peak_flow, 2),
         "Intake (°C)": _span(figures.min_intake_temperature, figures.max_intake_temperature),
         "Return (°C)": _span(figures.min_return_temperature, figures.max_return_temperature),
@@ -65,10 +65,10 @@ def _plume(water: WaterSummary, name: str) -> dict[str, str]:
     rows = {}
     for side, plume in (("Cold", water.cold_plumes[name]), ("Warm", water.warm_plumes[name])):
         for label, value in (("length (m)", plume.length), ("width (m)", plume.width), ("area (m²)", plume.area)):
-            rows[f"{side} {label}"] = f"{value:,.0f}" if plume.area else ABSENT
+            rows[f"{side} {label}"] = number_text(value, 0, ",") if plume.area else ABSENT
     if doublet := water.doublets.get(name):
         for author, reach in (("Rauch", doublet.rauch_reach), ("Ingerle", doublet.ingerle_reach)):
-            rows[f"Steady length after {author} (m)"] = ABSENT if reach is None else f"{reach:,.0f}"
+            rows[f"Steady length after {author} (m)"] = number_text(reach, 0, ",")
     return rows
 
 

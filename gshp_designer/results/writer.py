@@ -67,7 +67,7 @@ class ResultWriter:
         )  # fmt: skip
         site = project.site_of(scenario)
         boreholes = site.boreholes
-        self._constant("project", to_json(project), "JSON")
+        self._constant("project", to_json(project.model_copy(update={"site_plan": None})), "JSON")
         for group, items in (("boreholes", boreholes), ("probes", project.probes)):
             self._constant(f"{group}/name", np.array([item.name for item in items], h5py.string_dtype()), "text")
         if site.groundwater and layout:

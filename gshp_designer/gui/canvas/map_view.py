@@ -10,8 +10,10 @@ from PySide6.QtCore import QObject, QPointF, QRectF, Qt, QTimer, Signal
 from PySide6.QtGui import QPainter, QPaintEvent, QShowEvent
 
 from gshp_designer.arrays import Floats
+from gshp_designer.exchange import units
 from gshp_designer.gui import theme
 from gshp_designer.gui.canvas.picture import ColourScale, Picture, draw_colour_bar, melting_points, paint
+from gshp_designer.gui.canvas.underlay import affine
 from gshp_designer.gui.canvas.viewport import Viewport, draw_tag
 from gshp_designer.gui.canvas.water_drawing import flow_lines
 from gshp_designer.gui.models.document import Document
@@ -47,12 +49,14 @@ class MapState(QObject):
         self.chosen_depth: float | None = None
         self.chosen_day: float | None = None
         self.shows_maps = True
+        self.cut: Floats | None = None  # [(start, end), (x, y)] of a section along a line that was drawn
+        self.views: list[MapView] = []
         self._worker = ThreadPoolExecutor(1, "maps")
         document.opened.connect(self._forget_choices)
         results.changed.connect(self.changed)
 
     def _forget_choices(self) -> None:
-        self.chosen_depth = self.chosen_day = None
+        self.chosen_depth = self.chosen_day = self.cut = None
 
     @property
     def depth(self) -> float:
@@ -101,6 +105,7 @@ class MapView(Viewport):
         self.has_colour_bar = True
         self._timer = QTimer(self, interval=15)
         self._timer.timeout.connect(self._tend)
+        state.views.append(self)
         state.changed.connect(self.want_picture)
         self.view_changed.connect(self.want_picture)
         self.document.changed.connect(self._follow_document)
@@ -123,6 +128,23 @@ class MapView(Viewport):
 
     def describe(self, point: Floats) -> str:
         raise NotImplementedError
+
+    def sampled_range(self) -> Floats:
+        return self.visible_range()
+
+    def picture_to_pixels(self, points: Floats) -> Floats:
+        return self.to_pixels(points)
+
+    def draw_picture(self, painter: QPainter, picture: Picture) -> None:
+        low, size = picture.corners[0], np.ptp(picture.corners, axis=0) / picture.image.size().toTuple()
+        painter.save()
+        painter.setTransform(affine(self.picture_to_pixels(low + size * np.array([(0, 0), (1, 0), (0, 1)]))), True)
+        painter.drawImage(0, 0, picture.image)
+        painter.restore()
+
+    def draw_background(self, painter: QPainter) -> None:
+        if self.picture:
+            self.draw_picture(painter, self.picture)
 
     def _follow_document(self) -> None:
         self.fit() if self.keeps_fitting else self.update()
@@ -161,7 +183,7 @@ class MapView(Viewport):
         result, snapshot, corners, sample = (
             shown.result,
             self.state.snapshot(shown),
-            self.visible_range(),
+            self.sampled_range(),
             self.sampler(),
         )
         density = min(self.devicePixelRatioF(), math.sqrt(_MOST_SAMPLES / (self.width() * self.height())))
@@ -189,23 +211,16 @@ class MapView(Viewport):
             font = painter.font()
             font.setPointSizeF(0.9 * font.pointSizeF())
             painter.setFont(font)
-            if picture := self.picture:
-                painter.save()
-                (left, first), (right, last) = self.to_pixels(picture.corners)
-                painter.translate(left, first)
-                painter.scale((right - left) / picture.image.width(), (last - first) / picture.image.height())
-                painter.drawImage(0, 0, picture.image)
-                painter.restore()
+            self.draw_background(painter)
             self.draw(painter)
-            if picture:
+            if picture := self.picture:
                 if self.has_colour_bar:
                     draw_colour_bar(painter, QRectF(self.rect()), picture.scale)
                 caption = painter.fontMetrics().elidedText(
                     picture.caption, Qt.TextElideMode.ElideMiddle, self.width() - 16
                 )
                 draw_tag(painter, QPointF(4, 4), caption)
-            if self.cursor_at is not None:
-                point = self.to_metres(self.cursor_at)
+            if self.cursor_at is not None and self.describe(point := self.to_metres(self.cursor_at)):
                 value = picture.value_at(point) if picture else None
-                text = self.describe(point) + ("" if value is None else f"   {value:z.2f} °C")
+                text = self.describe(point) + ("" if value is None else f"   {units.amount(value, '°C', 'z.2f')}")
                 draw_tag(painter, QPointF(self.width() - 4, self.height() - 36), text, right=True)

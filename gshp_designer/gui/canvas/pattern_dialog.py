@@ -7,7 +7,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QDialog, QDialogButtonBox, QFormLayout, QLineEdit, QWidget
 
 from gshp_designer.arrays import Floats
-from gshp_designer.exchange.typed import parse_quantity, quantity_text
+from gshp_designer.exchange import units
+from gshp_designer.exchange.typed import parse_quantity, quantity_text, titled
 from gshp_designer.gui import theme
 from gshp_designer.gui.canvas.plan import PlanView
 from gshp_designer.gui.editors.inputs import Choice
@@ -45,11 +46,12 @@ class PatternDialog(QDialog):
         self.replace = QCheckBox("Replace the present boreholes")
         self.replace.setChecked(len(existing) == 1)
         x, y = (like.x, like.y) if len(existing) < 2 else (existing[:, 0].max() + 6, existing[:, 1].min())
+        spacing = 20 * units.FOOT if units.in_use() == "us" else 6
         start = {
             "columns": 3,
             "rows": 2,
-            "spacing": 6,
-            "row_spacing": 6,
+            "spacing": spacing,
+            "row_spacing": spacing,
             "rotation": 0,
             "x": x,
             "y": y,
@@ -59,7 +61,7 @@ class PatternDialog(QDialog):
         for key, (title, quantity) in _INPUTS.items():
             self.inputs[key] = QLineEdit(quantity_text(start[key], quantity))
             self.inputs[key].textChanged.connect(self._update)
-            layout.addRow(f"{title} ({quantity.unit.shown})" if quantity.unit.shown else title, self.inputs[key])
+            layout.addRow(titled(title, quantity), self.inputs[key])
         self.replace.toggled.connect(self._update)
         self.note = theme.plain_label()
         self.note.setMinimumHeight(2 * self.fontMetrics().lineSpacing())
@@ -92,7 +94,8 @@ class PatternDialog(QDialog):
             self.inputs[key].setEnabled(self.shape.chosen() not in ("line", "ring"))
         try:
             points, length = self._read()
-            self.note.setText(f"{edits.counted(len(points), 'boreholes')}, {len(points) * length:,.0f} m of drilling")
+            drilled = units.amount(len(points) * length, "m", ",.0f")
+            self.note.setText(f"{edits.counted(len(points), 'boreholes')}, {drilled} of drilling")
         except InputError as error:
             points = np.zeros((0, 2))
             self.note.setText(str(error))

@@ -1,6 +1,5 @@
 """Turns sampled temperatures into a picture with isotherms and the ice's outline, and draws its colour bar."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,8 +7,9 @@ from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QColor, QImage, QLinearGradient, QPainter
 
 from gshp_designer.arrays import Floats
+from gshp_designer.exchange import units
 from gshp_designer.gui import theme
-from gshp_designer.gui.canvas.viewport import round_step
+from gshp_designer.gui.canvas.viewport import marks, round_step
 from gshp_designer.gui.canvas.water_drawing import FlowLines
 from gshp_designer.physics.freezing import NEVER_FREEZES
 from gshp_designer.physics.geotherm import layer_at
@@ -36,7 +36,8 @@ class ColourScale:
 
     @property
     def isotherm_step(self) -> float:
-        return round_step((self.high - self.low) / 16)
+        """In the chosen unit."""
+        return round_step(units.shown("K").of(self.high - self.low) / 16)
 
     def colours(self, temperatures: Floats) -> np.typing.NDArray[np.uint8]:
         """RGB along a new last axis."""
@@ -90,11 +91,8 @@ def paint(values: Floats, melting: Floats, scale: ColourScale) -> QImage:
     """`melting` is the melting point, for each row or each value."""
     pixels = scale.colours(values)
     # The small shift keeps ground that rests at a round temperature from being speckled with its own isotherm.
-    lines = _borders(
-        np.floor(
-            values / scale.isotherm_step + (0.02 if scale.high - scale.neutral < scale.neutral - scale.low else -0.02)
-        )
-    )
+    shift = 0.02 if scale.high - scale.neutral < scale.neutral - scale.low else -0.02
+    lines = _borders(np.floor(units.shown("°C").of(values) / scale.isotherm_step + shift))
     pixels[lines] = pixels[lines] * 0.8 + (51 if scale.dark else 0)
     frozen = values < melting
     pixels[frozen] = pixels[frozen] * 0.45 + np.multiply(_ICE, 0.55)
@@ -119,8 +117,7 @@ def draw_colour_bar(painter: QPainter, area: QRectF, scale: ColourScale) -> None
         gradient.setColorAt(part, QColor(*map(int, colour)))
     painter.fillRect(bar, gradient)
     painter.setPen(theme.ink())
-    painter.drawText(bar.topLeft() + QPointF(0, -7), "°C")
-    step = round_step((scale.high - scale.low) * 22 / max(bar.height(), 22))
-    for value in step * np.arange(math.ceil(scale.low / step), math.floor(scale.high / step) + 1):
+    painter.drawText(bar.topLeft() + QPointF(0, -7), units.shown("°C").symbol)
+    for value, text in marks(scale.low, scale.high, (scale.high - scale.low) * 22 / max(bar.height(), 22), "°C"):
         height = bar.bottom() - bar.height() * (value - scale.low) / (scale.high - scale.low)
-        painter.drawText(QPointF(bar.right() + 4, height + 4), f"{value:z.4g}")
+        painter.drawText(QPointF(bar.right() + 4, height + 4), text)

@@ -8,9 +8,11 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
 
 from gshp_designer.arrays import Floats
+from gshp_designer.exchange import units
 from gshp_designer.gui import theme
 from gshp_designer.gui.canvas.map_view import MapState, MapView, Sampler
-from gshp_designer.gui.canvas.viewport import draw_tag, round_step
+from gshp_designer.gui.canvas.underlay import Underlay
+from gshp_designer.gui.canvas.viewport import draw_tag, round_length
 from gshp_designer.gui.canvas.water_drawing import FlowLines, WaterPainter
 from gshp_designer.gui.models.edits import ON_PLAN, outlines_of, positions
 from gshp_designer.physics.geotherm import layer_at
@@ -31,6 +33,7 @@ class PlanView(MapView):
     def __init__(self, state: MapState, key: int | None = None) -> None:
         super().__init__(state, key, is_plan=True)
         self.preview = np.zeros((0, 2))  # boreholes that are about to be added
+        self._underlay = Underlay(self, self.to_pixels)
         self.setAccessibleName("Plan")
         state.results.changed.connect(self._follow_plumes)
 
@@ -51,9 +54,13 @@ class PlanView(MapView):
         feet, plumes = Axes(site.boreholes).bottom[:, :2], self.state.results.ticked() if site.wells else ()
         parts = [*(positions(site, group) for group in ON_PLAN), *(plume_corners(each.result) for each in plumes)]
         points = np.vstack([self.preview, feet, *outlines_of(site), *parts])
+        points = self._with_site_plan(points)
         points = points if len(points) else np.zeros((1, 2))
         margin = np.maximum(0.08 * np.ptp(points, axis=0).max(), np.maximum(8 - np.ptp(points, axis=0) / 2, 3))
         return np.array([points.min(axis=0) - margin, points.max(axis=0) + margin])
+
+    def _with_site_plan(self, points: Floats) -> Floats:
+        return points
 
     def sampler(self) -> Sampler:
         depth = self.state.depth
@@ -67,7 +74,8 @@ class PlanView(MapView):
 
     def describe(self, point: Floats) -> str:
         head = self._lines.flow.heads(point) if self._lines else np.nan
-        return f"x {point[0]:z.2f} m   y {point[1]:z.2f} m" + ("" if np.isnan(head) else f"   head {head:z.2f} m")
+        values = {"x": point[0], "y": point[1]} | ({} if np.isnan(head) else {"head": head})
+        return "   ".join(f"{name} {units.amount(float(value), 'm', 'z.2f')}" for name, value in values.items())
 
     @property
     def _lines(self) -> FlowLines | None:
@@ -77,6 +85,8 @@ class PlanView(MapView):
         return positions(self.site, group)
 
     def draw(self, painter: QPainter) -> None:
+        if (plan := self.site.site_plan) and plan.opacity:
+            self._underlay.draw(painter, plan, self.visible_range())
         self.draw_grid(painter)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
 
@@ -182,7 +192,7 @@ class PlanView(MapView):
             if len(visible) <= _MOST_LABELS and (room > 30 or len(boreholes) < 4):
                 painter.drawText(centre + QPointF(radius + 4, -radius), borehole.name[:20])
         if most - least > 0.05:
-            draw_tag(painter, QPointF(4, 24), f"Yield {least:.1f} (pale) to {most:.1f} kWh/m (dark)")
+            draw_tag(painter, QPointF(4, 24), f"Yield {least:.1f} to {most:.1f} kWh/m, from pale to dark")
 
     def _draw_probes(self, painter: QPainter) -> None:
         selected = self.document.selected("probes")
@@ -199,10 +209,10 @@ class PlanView(MapView):
         painter.setPen(QPen(theme.ink(), 1.2))
         _draw_arrow(painter, foot, QPointF(0, -20))
         painter.drawText(foot + QPointF(-4, -24), "N")
-        metres = round_step(45 / self.scale[0])
+        metres = round_length(45 / self.scale[0])
         bar = QRectF(foot + QPointF(16, -4), foot + QPointF(16 + metres * self.scale[0], 0))
         painter.drawPolyline([bar.topLeft(), bar.bottomLeft(), bar.bottomRight(), bar.topRight()])
-        painter.drawText(bar.adjusted(0, -16, 0, -3), Qt.AlignmentFlag.AlignCenter, f"{metres:g} m")
+        painter.drawText(bar.adjusted(0, -16, 0, -3), Qt.AlignmentFlag.AlignCenter, units.amount(metres, "m", "g"))
         ground, water = self.site.ground, self.site.groundwater
         east, north = self.site.regional_flow(ground.layers[layer_at(ground, self.scale_depths())[0]])
         if self._lines:
@@ -210,7 +220,9 @@ class PlanView(MapView):
                 draw_tag(painter, bar.bottomRight() + QPointF(14, -12), self._lines.legend)
         elif (speed := math.hypot(east, north)) and self.state.depth >= (water.water_table_depth if water else 0):
             step = QPointF(east, -north) * (26 / speed)
-            painter.drawText(bar.bottomRight() + QPointF(14, 0), f"Groundwater {speed * DAY:.3g} m/day")
+            painter.drawText(
+                bar.bottomRight() + QPointF(14, 0), f"Groundwater {units.amount(speed * DAY, 'm/day', '.3g')}"
+            )
             painter.setPen(QPen(theme.ink(85), 1.2))
             for x in range(90, self.width() - 70, 120):
                 for y in range(70, self.height() - 55, 90):

@@ -5,9 +5,11 @@ from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QKeySequence, QMouseEvent, QPainter, QPen
 
 from gshp_designer.arrays import Floats
+from gshp_designer.exchange import units
 from gshp_designer.gui import theme
 from gshp_designer.gui.canvas.map_view import MapState
 from gshp_designer.gui.canvas.plan import PlanView
+from gshp_designer.gui.canvas.underlay import corners_of
 from gshp_designer.gui.canvas.viewport import draw_tag
 from gshp_designer.gui.models import edits, water_edits
 from gshp_designer.gui.models.document import Place
@@ -16,6 +18,10 @@ from gshp_designer.project.errors import InputError
 _PICK_PIXELS, _DRAG_PIXELS = 9, 4
 _ARROWS = {Qt.Key.Key_Left: (-1, 0), Qt.Key.Key_Right: (1, 0), Qt.Key.Key_Up: (0, 1), Qt.Key.Key_Down: (0, -1)}
 _OUTLINES = ("boundary", "zone", "ground zone", "patch", "river")
+_TWO_POINTS = {
+    "section": "Click both ends of the section.",
+    "scale": "Click two points of the picture whose distance or coordinates you know. The wheel zooms.",
+}
 _ADDING = Qt.KeyboardModifier.ShiftModifier | Qt.KeyboardModifier.ControlModifier
 
 
@@ -26,9 +32,11 @@ def _takes_back(event: QEvent) -> bool:
 
 
 class PlanEditor(PlanView):
-    """`tool` is "select", "measure", an outline, or the group that a click adds to. Right and middle buttons pan."""
+    """`tool` is "select", one that takes two points, an outline, or the group that a click adds to."""
 
     escaped = Signal()
+    cut_drawn = Signal()
+    scale_points_chosen = Signal(tuple, tuple)
 
     def __init__(self, state: MapState) -> None:
         super().__init__(state)
@@ -51,7 +59,7 @@ class PlanEditor(PlanView):
 
     def snapped(self, point: Floats) -> Floats:
         step = self.snap or 0.001
-        return np.round(np.round(point / step) * step, 3) + 0.0
+        return np.round(np.round(point / step) * step, 5) + 0.0
 
     def shown_positions(self, group: str) -> Floats:
         points = super().shown_positions(group)
@@ -78,6 +86,9 @@ class PlanEditor(PlanView):
         if self.tool in _OUTLINES:
             self._add_corner(pixel)
             return
+        if self.tool in _TWO_POINTS:
+            self._add_end(pixel)
+            return
         if self.tool == "measure":
             self._measured = np.array([self._point_at(pixel)] * 2)
         elif self.tool != "select" and (item is None or item[0] != self.tool):
@@ -93,6 +104,27 @@ class PlanEditor(PlanView):
             document.select(Place(group, tuple(sorted(rows))))
             self._grabbed = row if row in rows else None
         self._pressed = pixel
+
+    def _with_site_plan(self, points: Floats) -> Floats:
+        """While that is selected, or nothing else is there. A drawing on a national grid may lie far from the rest."""
+        corners = corners_of(self.site.site_plan)
+        return corners if len(corners) and (self.document.place.group == "site_plan" or not len(points)) else points
+
+    def _end_at(self, pixel: QPointF) -> Floats:
+        return self.to_metres(pixel) if self.tool == "scale" else self._point_at(pixel)
+
+    def _add_end(self, pixel: QPointF) -> None:
+        if (end := self._end_at(pixel).tolist()) not in self._corners:
+            self._corners.append(end)
+        if len(ends := self._corners) == 2:
+            tool = self.tool
+            self.escaped.emit()
+            if tool == "section":
+                self.state.cut = np.array(ends)
+                self.cut_drawn.emit()
+            else:
+                self.scale_points_chosen.emit(*map(tuple, ends))
+        self.update()
 
     def _add_corner(self, pixel: QPointF) -> None:
         corner, self.keeps_fitting, self._refusal = self.snapped(self.to_metres(pixel)).tolist(), False, ""
@@ -171,7 +203,7 @@ class PlanEditor(PlanView):
         if self._corners and _takes_back(event):
             self._corners, self._refusal = self._corners[:-1], ""
             self.update()
-        elif self._corners and event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+        elif self._corners and self.tool in _OUTLINES and event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
             self._close_outline()
             self.update()
         elif direction := _ARROWS.get(Qt.Key(event.key())):
@@ -191,6 +223,7 @@ class PlanEditor(PlanView):
         super().draw(painter)
         if self.tool in _OUTLINES:
             self._draw_open_outline(painter)
+        self._draw_two_points(painter)
         if self._band is not None:
             painter.setPen(QPen(theme.accent(), 1))
             painter.setBrush(theme.with_alpha(theme.accent(), 30))
@@ -215,6 +248,19 @@ class PlanEditor(PlanView):
         if len(others):
             self._draw_distance(painter, others[np.hypot(*(others - point).T).argmin()], point)
 
+    def _draw_two_points(self, painter: QPainter) -> None:
+        if self.state.cut is not None:
+            painter.setPen(QPen(theme.ink(200), 1.2, Qt.PenStyle.DashLine))
+            painter.drawPolyline(ends := self.outline(self.state.cut))
+            for position, letter in enumerate("AB"):
+                draw_tag(painter, ends.at(position), letter)
+        if self.tool in _TWO_POINTS:
+            if self._corners and self.cursor_at is not None:
+                self._draw_distance(painter, np.array(self._corners[0]), self._end_at(self.cursor_at))
+            draw_tag(painter, QPointF(4, 44), _TWO_POINTS[self.tool])
+        elif not getattr(self.site.site_plan, "scaled", True) and self.tool not in _OUTLINES:
+            draw_tag(painter, QPointF(4, 44), "The picture is not to scale. Under Site plan, scale it by two points.")
+
     def _draw_open_outline(self, painter: QPainter) -> None:
         painter.setPen(QPen(theme.accent(), 1.5))
         painter.setBrush(Qt.BrushStyle.NoBrush)
@@ -231,4 +277,4 @@ class PlanEditor(PlanView):
         if distance := float(np.hypot(*(end - start))):
             painter.setPen(QPen(theme.accent(), 1.2, Qt.PenStyle.DashLine))
             painter.drawLine(self.to_point(*start), self.to_point(*end))
-            draw_tag(painter, self.to_point(*(start + end) / 2) + QPointF(4, 4), f"{distance:.2f} m")
+            draw_tag(painter, self.to_point(*(start + end) / 2) + QPointF(4, 4), units.amount(distance, "m", ".2f"))

@@ -8,6 +8,7 @@ from PySide6.QtGui import QMouseEvent, QPainter, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QWidget
 
 from gshp_designer.arrays import Floats
+from gshp_designer.exchange import units
 from gshp_designer.gui import theme
 
 _PIXELS_PER_METRE = (1e-5, 2000.0)
@@ -17,6 +18,19 @@ def round_step(least: float) -> float:
     """The smallest of 1, 2, 5, 10, … times a power of ten that is at least `least`."""
     decade = 10.0 ** math.floor(math.log10(least))
     return next(factor * decade for factor in (1, 2, 5, 10) if factor * decade >= least)
+
+
+def marks(low: float, high: float, least: float, metric: str = "") -> list[tuple[float, str]]:
+    """Metric values that are round in the chosen unit and at `least` so far apart, each with its text."""
+    unit = units.shown(metric)
+    step = round_step(least * unit.factor)
+    counts = range(math.ceil(unit.of(low) / step), math.floor(unit.of(high) / step) + 1)
+    return [(unit.back(step * count), f"{step * count:z.10g}") for count in counts]
+
+
+def round_length(least: float) -> float:
+    """m that are round in the chosen unit."""
+    return float(units.shown("m").back(round_step(units.shown("m").of(least))))
 
 
 class Viewport(QWidget):
@@ -107,20 +121,21 @@ class Viewport(QWidget):
     def draw_grid(self, painter: QPainter) -> None:
         low, high = self.visible_range()
         for axis in (0, 1):
-            step = round_step((90 if axis == 0 or self._is_plan else 40) / abs(self.scale[axis]))
-            for value in step * np.arange(math.ceil(low[axis] / step), math.floor(high[axis] / step) + 1):
+            least = (90 if axis == 0 or self._is_plan else 40) / abs(self.scale[axis])
+            for value, text in marks(low[axis], high[axis], least, "m"):
                 pixel = round(self.to_pixels(np.array([value, value]))[axis])
                 painter.setPen(theme.ink(24))
                 painter.drawLine(*((pixel, 0, pixel, self.height()) if axis == 0 else (0, pixel, self.width(), pixel)))
                 painter.setPen(theme.ink(170))
                 if axis == 0 and pixel > 50:
-                    painter.drawText(pixel + 3, self.height() - 4, f"{value:z.10g}")
+                    painter.drawText(pixel + 3, self.height() - 4, text)
                 elif axis == 1 and 40 < pixel < self.height() - 22:
-                    painter.drawText(4, pixel - 3, f"{value:z.10g}")
+                    painter.drawText(4, pixel - 3, text)
 
 
 def draw_tag(painter: QPainter, corner: QPointF, text: str, *, right: bool = False) -> None:
     """Text on a plate, legible over a map. `corner` is its top left or top right."""
+    text = units.translated(text)
     box = QRectF(corner, painter.fontMetrics().size(Qt.TextFlag.TextSingleLine, text).toSizeF()).adjusted(0, 0, 8, 2)
     box.translate(-box.width() if right else 0, 0)
     painter.fillRect(box, theme.with_alpha(theme.background(), 215))

@@ -1,5 +1,6 @@
 """The editors for boreholes and for circuits."""
 
+from gshp_designer.exchange import units
 from gshp_designer.gui.editors.form import Form
 from gshp_designer.gui.editors.inputs import TextInput
 from gshp_designer.gui.models import edits
@@ -49,9 +50,10 @@ def build_circuit(form: Form, row: int) -> None:
     def describe() -> str:
         name = document.value(path).name
         count = sum(each.circuit == name for each in document.project.boreholes)
+        length = units.amount(document.project.length_of(name), "m", ",.0f")
         return (
-            f"{edits.counted(count, 'boreholes')}, {document.project.length_of(name):,.0f} m in use. A borehole's form "
-            "chooses its circuit, and each scenario's form says how the circuit is operated."
+            f"{edits.counted(count, 'boreholes')}, {length} in use. "
+            "A borehole's form chooses its circuit, and each scenario's form says how the circuit is operated."
         )
 
     form.add_fields(path, "name", "neighbour")

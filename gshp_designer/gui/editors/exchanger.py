@@ -8,6 +8,7 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
 
+from gshp_designer.exchange import units
 from gshp_designer.gui import theme
 from gshp_designer.gui.editors.form import Form
 from gshp_designer.gui.models import edits
@@ -237,7 +238,7 @@ class CrossSection(QWidget):
                 painter.drawEllipse(centre, size * scale, size * scale)
 
             painter.setPen(QPen(theme.ink(), 1.2))
-            painter.drawText(self.rect(), Qt.AlignmentFlag.AlignBottom, f"⌀ {2e3 * radius:.4g} mm")
+            painter.drawText(self.rect(), Qt.AlignmentFlag.AlignBottom, "⌀ " + units.amount(2e3 * radius, "mm"))
             disc(middle, radius, theme.layer_colour(4))
             painter.setPen(Qt.PenStyle.NoPen)
             wall = theme.bad() if next(exchanger_conflicts(project), None) else theme.ink()

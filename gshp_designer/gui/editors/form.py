@@ -7,9 +7,10 @@ from functools import partial
 from typing import Any
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QCheckBox, QGridLayout, QHBoxLayout, QLabel, QPushButton, QToolButton, QWidget
+from PySide6.QtWidgets import QCheckBox, QGridLayout, QHBoxLayout, QLabel, QMenu, QPushButton, QToolButton, QWidget
 
-from gshp_designer.exchange.typed import parse_quantity, quantity_text
+from gshp_designer.exchange import units
+from gshp_designer.exchange.typed import parse_quantity, quantity_text, unit_of
 from gshp_designer.gui import theme
 from gshp_designer.gui.editors.inputs import Choice, TextInput
 from gshp_designer.gui.models.document import Document
@@ -31,6 +32,7 @@ class Form(QWidget):
         super().__init__()
         self.document = document
         self._refreshers: list[Callable[[], object]] = []
+        self.table: list[list[QWidget]] = []  # its rows of several inputs, which copy and paste as one table
         self._grid = QGridLayout(self)
         self._grid.setContentsMargins(0, 0, 0, 0)
         self._grid.setVerticalSpacing(4)
@@ -71,9 +73,9 @@ class Form(QWidget):
 
     def add_note(self, text: str | Callable[[], str]) -> None:
         """Quiet text; a function gives it anew at each refresh."""
-        label = theme.plain_label(text if isinstance(text, str) else "", colour=theme.ink(170))
+        label = theme.plain_label(units.translated(text) if isinstance(text, str) else "", colour=theme.ink(170))
         if not isinstance(text, str):
-            self.on_refresh(lambda: label.setText(text()))
+            self.on_refresh(lambda: label.setText(units.translated(text())))
         self.add_wide(label)
 
     def add_buttons(self, actions: Mapping[str, Callable[[], object]]) -> None:
@@ -87,6 +89,14 @@ class Form(QWidget):
             button.clicked.connect(lambda _=False, action=action: attempt(action))
             layout.addWidget(button)
         self.add_wide(row)
+
+    def add_menu(self, title: str, actions: Mapping[str, Callable[[], object]]) -> None:
+        button, attempt = QPushButton(title), self.add_error_line()
+        button.setObjectName(title)
+        button.setMenu(menu := QMenu(button))
+        for text, action in actions.items():
+            menu.addAction(text).triggered.connect(lambda _=False, action=action: attempt(action))
+        self.add_wide(button)
 
     def add_error_line(self) -> Callable[[Callable[[], object]], None]:
         """Adds a place for errors, and returns a function that runs an edit and shows there why it was refused."""
@@ -137,7 +147,7 @@ class Form(QWidget):
         widget = TextInput(self.document, paths, title, parse, partial(quantity_text, quantity=quantity))
         widget.hint = hint or ""
         widget.setAlignment(Qt.AlignmentFlag.AlignRight)
-        self.add_row(title, widget, unit or quantity.unit.shown, help)
+        self.add_row(title, widget, unit or unit_of(quantity).symbol, units.explained(help or "", quantity.unit.shown))
         return widget
 
     def add_fields(self, parts: Path | list[Path], *names: str, hint: str | None = None) -> None:

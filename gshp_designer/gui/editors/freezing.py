@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 
+from gshp_designer.exchange import units
 from gshp_designer.exchange.typed import parse_quantity, quantity_text
 from gshp_designer.gui import theme
 from gshp_designer.gui.editors.form import Form
@@ -90,7 +91,7 @@ def _build_points(form: Form, path: Path) -> None:
         points = document.value(path)
         document.edit("Add point", {path: (*points, (round(points[-1][0] - 1, 4), round(points[-1][1] / 2, 4)))})
 
-    form.add_note("Temperature (°C) and unfrozen share (%):")
+    form.add_note(f"Temperature ({units.shown('°C').symbol}) and unfrozen share (%):")
     count = len(document.value(path))
     for row in range(count):
         inputs = [

@@ -1,17 +1,36 @@
 """Input widgets bound to values of the project."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from PySide6.QtCore import QEvent, Qt
-from PySide6.QtGui import QKeyEvent, QKeySequence, QPalette, QWheelEvent
-from PySide6.QtWidgets import QComboBox, QLabel, QLineEdit
+from PySide6.QtCore import QEvent, QLocale, Qt
+from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence, QPalette, QWheelEvent
+from PySide6.QtWidgets import QComboBox, QLabel, QLineEdit, QWidget
 
+from gshp_designer.exchange.clipboard import cells_in, text_of
+from gshp_designer.exchange.exports import inert
 from gshp_designer.gui import theme
 from gshp_designer.gui.models.document import Document, Draft
 from gshp_designer.project.errors import InputError, Path, path_text
 
 _HISTORY_KEYS = (QKeySequence.StandardKey.Undo, QKeySequence.StandardKey.Redo)
+
+
+def copy_cells(rows: Sequence[Sequence[str]]) -> None:
+    QGuiApplication.clipboard().setText(sheet_text(rows))
+
+
+def sheet_text(rows: Sequence[Sequence[str]]) -> str:
+    """With the system's decimal mark, or a spreadsheet would take 1.250 for a thousand and 1.5 for a date."""
+    mark = QLocale.system().decimalPoint()
+
+    def cell(text: str) -> str:
+        if re.fullmatch(r"[+-]?\d[\d,]*(\.\d+)?(e[+-]?\d+)?", text):
+            return text.replace(",", "").replace(".", mark)
+        return str(inert(text))
+
+    return text_of([[cell(each) for each in row] for row in rows])
 
 
 class TextInput(QLineEdit):
@@ -31,6 +50,7 @@ class TextInput(QLineEdit):
         self.error: QLabel = theme.plain_label(colour=theme.bad())
         self.error.hide()
         self.hint = ""
+        self.table: list[list[QWidget]] = []  # the rows of inputs that it stands among
         self.setObjectName(path_text(paths[0]))
         self.setAccessibleName(title)
         self.setMinimumWidth(46)
@@ -78,8 +98,38 @@ class TextInput(QLineEdit):
             self.setModified(False)
             self._document.set_draft(self._paths[0], None)
             self.refresh()
+        elif self.table and event.matches(QKeySequence.StandardKey.Copy) and self.selectedText() in ("", self.text()):
+            copy_cells([[getattr(each, "text", str)() for each in row] for row in self.table])
+        elif self.table and event.matches(QKeySequence.StandardKey.Paste) and re.search(r"\t|\n.", _pasted().strip()):
+            self._paste_cells()
         else:
             super().keyPressEvent(event)
+
+    def _paste_cells(self) -> None:
+        """From here to the right and down, as one edit. A whole table with its labels goes in from any field."""
+        top, left = next((row, line.index(self)) for row, line in enumerate(self.table) if self in line)
+        try:
+            rows, values = cells_in(_pasted()), {}
+            if [len(row) for row in rows] == [len(line) for line in self.table]:
+                top = left = 0
+            if top + len(rows) > len(self.table) or left + max(map(len, rows)) > len(self.table[top]):
+                raise InputError("the pasted cells reach beyond this table. Add rows first, or copy fewer cells.")
+            for number, (texts, line) in enumerate(zip(rows, self.table[top:], strict=False), 1):
+                for text, each in zip(texts, line[left:], strict=False):
+                    if isinstance(each, TextInput) and text and text != each.text():
+                        try:
+                            values[each._paths[0]] = each._parse(text)
+                        except InputError as error:
+                            raise InputError(f'pasted row {number} has "{text[:20]}". {error.reason}') from None
+            self.setModified(False)
+            self._document.edit("Paste", values)
+        except InputError as error:
+            self.error.setText(theme.sentence(error.reason))
+            self.error.show()
+
+
+def _pasted() -> str:
+    return QGuiApplication.clipboard().text()
 
 
 class Choice(QComboBox):

@@ -7,7 +7,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QFocusEvent
 from PySide6.QtWidgets import QFrame, QPlainTextEdit, QScrollArea, QVBoxLayout, QWidget
 
-from gshp_designer.gui import theme
+from gshp_designer.gui import arranging, theme
 from gshp_designer.gui.editors.boreholes import build_boreholes, build_circuit
 from gshp_designer.gui.editors.doublet import build_doublet
 from gshp_designer.gui.editors.exchanger import build_exchanger
@@ -16,6 +16,7 @@ from gshp_designer.gui.editors.ground import build_ground, build_layer, build_zo
 from gshp_designer.gui.editors.numerics import build_simulation
 from gshp_designer.gui.editors.rules import build_limits, build_plot
 from gshp_designer.gui.editors.scenario import build_scenario
+from gshp_designer.gui.editors.site_plan import build_site_plan
 from gshp_designer.gui.editors.soil import build_soil
 from gshp_designer.gui.editors.surface import build_patch, build_surface
 from gshp_designer.gui.editors.water import build_groundwater, build_wells
@@ -28,11 +29,7 @@ from gshp_designer.project.examples import new_project
 
 
 class Inspector(QScrollArea):
-    pattern_wanted = Signal()
-    counterpart_wanted = Signal()
-    response_test_wanted = Signal()
-    layout_wanted = Signal()
-    carry_on_wanted = Signal()
+    command_wanted = Signal(str)  # by its name in the menus
 
     def __init__(self, document: Document) -> None:
         super().__init__()
@@ -88,7 +85,13 @@ class Inspector(QScrollArea):
         document, group, rows = self._document, place.group, place.rows
         parts: list[Path] = [(*edits.LISTS[group], row) for row in rows]
         remove: dict[str, Callable[[], object]] = {"Remove": lambda: edits.delete_selection(document)}
+
+        def command(name: str) -> Callable[[], None]:
+            return partial(self.command_wanted.emit, name)
+
         match group, len(rows):
+            case "site_plan", _:
+                build_site_plan(form, self.command_wanted.emit)
             case "project", _:
                 form.add_fields((), "name", "author")
                 form.add_heading("Notes")
@@ -128,7 +131,7 @@ class Inspector(QScrollArea):
             case "boreholes", 0:
                 form.add_note("Choose Borehole above the plan and click to place one, or lay out a whole pattern.")
                 form.add_buttons(
-                    {"Add borehole": lambda: edits.add_beside(document, group), "Pattern…": self.pattern_wanted.emit}
+                    {"Add borehole": lambda: edits.add_beside(document, group), "Pattern…": command("Pattern")}
                 )
             case "probes", 0:
                 form.add_note("A probe records the temperature at one point, such as a neighbour's well.")
@@ -150,20 +153,24 @@ class Inspector(QScrollArea):
                     {"Add exchanger": lambda: document.edit("Add exchanger", {(group,): new_project().exchanger})}
                 )
             case "exchanger", _:
-                build_exchanger(form, self.response_test_wanted.emit)
+                build_exchanger(form, command("Response test"))
             case "limits", _:
                 build_limits(form)
             case "plot", _:
-                build_plot(form, self.layout_wanted.emit)
+                build_plot(form, command("Layout"))
             case "simulation", _:
                 build_simulation(form)
             case "scenarios", 0:
                 form.add_note("Each scenario is one way to operate the field. Ticked scenarios are plotted together.")
                 form.add_buttons({"Add scenario": lambda: edits.add_scenario(document, new_project().scenarios[0])})
             case "scenarios", 1:
-                build_scenario(form, rows[0], self.counterpart_wanted.emit, self.carry_on_wanted.emit)
+                build_scenario(form, rows[0], command("Add counterpart"), command("Carry on"))
             case _:
                 form.add_buttons(remove)
+        if group in edits.ON_PLAN and len(rows) > 1:
+            form.add_menu("Arrange", arranging.commands(document, self.window()))
+        elif group == "boreholes" and not rows:
+            form.add_buttons({"Import…": command("Import boreholes"), "Export…": command("Boreholes")})
 
 
 class _Notes(QPlainTextEdit):

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QWidget
 
+from gshp_designer.exchange.typed import titled
 from gshp_designer.gui.editors.form import Form
 from gshp_designer.gui.editors.rows import add_row_of_inputs, number_input
 from gshp_designer.physics.weather_uses import shaped_by_weather
@@ -90,7 +91,7 @@ def _converted(loads: Loads, kind: str) -> dict[str, Any]:
 
 def _add_months(form: Form, path: Path) -> None:
     columns = {key: (str(field.title), fields.quantity_of(field)) for key, field in MonthlyLoad.model_fields.items()}
-    _add_headings(form, ["", *(f"{title} ({quantity.unit.shown})" for title, quantity in columns.values() if quantity)])
+    _add_headings(form, ["", *(titled(title, quantity) for title, quantity in columns.values() if quantity)])
     for month, name in enumerate(MONTH_NAMES):
         inputs = [
             number_input(form.document, (*path, key, month), f"{title} in {name}", quantity)
@@ -154,7 +155,9 @@ def _add_cop_table(form: Form, path: Path) -> None:
         }
         document.edit("Change COP table", {path: {**dict(table), **changed}})
 
-    form.add_note("The data sheet's COP: supply (°C) across, source (°C) down.")
+    form.add_note(
+        f"The data sheet's COP: {titled('supply', TEMPERATURE)} across, {titled('source', TEMPERATURE)} down."
+    )
     supplies = [
         number_input(document, (*path, "supply_temperatures", n), "Supply", TEMPERATURE) for n in range(columns)
     ]

@@ -1,5 +1,6 @@
 """The editor for what drives one circuit in one scenario, with its schedule."""
 
+import pathlib
 from functools import partial
 from typing import Any
 
@@ -35,12 +36,19 @@ _USUAL_RATE = 35.0  # W/m, to start a fixed power with
 _USUAL_HEATING = 100 * 3.6e6  # J a year per metre, to start loads with
 
 
-def import_loads(document: Document, row: int, circuit: str | None, parent: QWidget, pasted: bool = False) -> None:
+def import_loads(
+    document: Document,
+    row: int,
+    circuit: str | None,
+    parent: QWidget,
+    pasted: bool = False,
+    file: pathlib.Path | None = None,
+) -> None:
     def store(found: ImportedLoads) -> None:
         operation = found.as_operation(document.project.scenarios[row].operation_of(circuit))
         document.adopt("Import loads", with_operation(document.project, row, circuit, operation))
 
-    if (source := table_source(parent, "Import loads", pasted)) is not None:
+    if (source := file or table_source(parent, "Import loads", pasted)) is not None:
         LoadDialog(document, store, source, parent).open()
 
 

@@ -25,10 +25,12 @@ def add_row_of_inputs(form: Form, widgets: Mapping[Any, int]) -> QHBoxLayout:
     layout.setContentsMargins(0, 0, 0, 0)
     layout.setSpacing(3)
     form.add_wide(line)
+    form.table.append(list(widgets))
     for widget, stretch in widgets.items():
         widget.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         layout.addWidget(widget, stretch)
         if isinstance(widget, TextInput):
+            widget.table = form.table
             form.add_wide(widget.error)
             form.on_refresh(widget.refresh)
     return layout

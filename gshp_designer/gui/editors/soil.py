@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from gshp_designer.exchange.typed import titled
 from gshp_designer.gui.editors.form import Form
 from gshp_designer.gui.editors.rows import add_list_row, number_input
 from gshp_designer.project.soil import SOIL_DEPTH, SoilQuestions, WaterPipe
@@ -50,6 +51,6 @@ def build_soil(form: Form) -> None:
         str(SoilQuestions.model_fields["pipe"].description),
     )
     form.add_variable(lambda: document.value(_PIPE) is None, build_pipe)
-    form.add_heading("Series at these depths (m)")
+    form.add_heading(titled("Series at these depths", SOIL_DEPTH))
     form.add_variable(lambda: len(document.value(_DEPTHS)), build_depths)
     form.add_buttons({"Add depth": add_depth})

@@ -3,6 +3,7 @@
 import math
 from functools import partial
 
+from gshp_designer.exchange import units
 from gshp_designer.gui.editors.form import Form
 from gshp_designer.gui.editors.numerics import add_edges
 from gshp_designer.gui.editors.rows import add_corners, add_list_row, number_input
@@ -109,7 +110,11 @@ def _build_later_rates(form: Form, path: Path) -> None:
         document.edit("Add later rate", {path: (*changes, {"hour": hour, "pumping_rate": 0.0})})
 
     if count:
-        form.add_note(f"{count} later rates." if count > _MOST_RATES_SHOWN else "From hour of the run, and rate (l/s):")
+        form.add_note(
+            f"{count} later rates."
+            if count > _MOST_RATES_SHOWN
+            else f"From hour of the run, and rate ({units.shown('l/s').symbol}):"
+        )
     for row in range(count if count <= _MOST_RATES_SHOWN else 0):
         inputs = [
             number_input(document, (*path, row, key), str(field.title), quantity)

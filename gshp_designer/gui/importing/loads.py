@@ -50,7 +50,7 @@ class LoadDialog(TableDialog):
         self._axis = CalendarAxis()
         self._plot = Plot(axisItems={"bottom": self._axis})
         self._plot.setMouseEnabled(False, False)
-        self._plot.setLabel("left", "kW (cooling below zero)")
+        self._plot.setLabel("left", "Load (kW), cooling below zero")
         self.grid.addWidget(self._columns, 0, 1)
         self.grid.addWidget(self._plot, 1, 1)
         self.grid.setRowStretch(0, 2)

@@ -71,7 +71,7 @@ class MaterialDialog(QDialog):
             self.trouble.setText(str(error))
         found = [each for each in known if materials.matches(each, words)]
         self._found = sorted(found, key=lambda each: each.name.casefold() != words.strip().casefold())
-        self.list.table.set_rows(materials.material_table(self._found))
+        self.list.show_rows(materials.material_table(self._found))
         self.list.selectRow(0)
         self._describe()
 

@@ -9,9 +9,10 @@ from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QCheckBox, QDialogButtonBox, QLineEdit, QWidget
 
 from gshp_designer.design.response_test import apply_test
+from gshp_designer.exchange import units
 from gshp_designer.exchange.tables import Table
 from gshp_designer.exchange.trt_import import ROLES, ImportedTest, columns_by_header, import_test
-from gshp_designer.exchange.typed import parse_quantity, quantity_text
+from gshp_designer.exchange.typed import parse_quantity, quantity_text, titled
 from gshp_designer.gui import theme
 from gshp_designer.gui.importing.table_dialog import TableDialog
 from gshp_designer.gui.models import edits
@@ -48,7 +49,7 @@ class ResponseTestDialog(TableDialog):
         for key, (title, quantity, hint) in _INPUTS.items():
             self.inputs[key] = field = QLineEdit(quantity_text(start.get(key), quantity), placeholderText=hint)
             field.textEdited.connect(self.refresh)
-            self.options.addRow(f"{title} ({quantity.unit.shown})", field)
+            self.options.addRow(titled(title, quantity), field)
         self.method = self.add_choice("Fit", {"line_source": "Line source", "superposed": "Superposed (varying power)"})
         self.parts = {part: QCheckBox(title) for part, title in _PARTS.items()}
         for position, box in enumerate(self.parts.values()):
@@ -104,7 +105,9 @@ class ResponseTestDialog(TableDialog):
         test = import_test(table, chosen, exchanger.fluid if exchanger else Fluid())
         self._fit_plot.plot(test.readings.time / HOUR, test.readings.temperature, pen=theme.ink(150))
         if test.ground_temperature is not None:
-            self.inputs["ground_temperature"].setPlaceholderText(f"{test.ground_temperature:.2f} before the heating")
+            self.inputs["ground_temperature"].setPlaceholderText(
+                f"{units.shown('°C').of(test.ground_temperature):.2f} before the heating"
+            )
         length, radius, capacity = (self._number(key) for key in ("length", "radius", "heat_capacity"))
         site = Trial(length, radius, capacity, self._number("ground_temperature", test.ground_temperature))
         start, end = (HOUR * self._number(key) if self.inputs[key].text().strip() else None for key in ("start", "end"))

@@ -3,7 +3,7 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QAbstractItemView, QDialog, QDialogButtonBox, QFormLayout, QLineEdit, QWidget
 
-from gshp_designer.exchange.typed import parse_quantity
+from gshp_designer.exchange.typed import parse_quantity, titled
 from gshp_designer.gui import theme
 from gshp_designer.gui.models.document import Document
 from gshp_designer.gui.views.tables import FigureTable
@@ -28,7 +28,7 @@ class SedimentDialog(QDialog):
         self.list.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
         self._use, layout = buttons.button(QDialogButtonBox.StandardButton.Ok), QFormLayout(self)
-        for title, box in (("d10 (mm)", self.d10), ("d60 (mm)", self.d60)):
+        for title, box in ((titled("d10", _SIEVE), self.d10), (titled("d60", _SIEVE), self.d60)):
             layout.addRow(title, box)
             box.textChanged.connect(self._fill)
         for widget in (self.trouble, self.list, theme.plain_label(CAUTION, colour=theme.ink(170)), buttons):
@@ -51,7 +51,7 @@ class SedimentDialog(QDialog):
             except InputError as error:
                 trouble = theme.sentence(error.reason)
         self.trouble.setText(trouble)
-        self.list.table.set_rows(rows)
+        self.list.show_rows(rows)
         self.list.selectRow(0)
         self._use.setEnabled(bool(self._values))
 

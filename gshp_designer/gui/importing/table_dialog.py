@@ -8,6 +8,7 @@ from PySide6.QtCore import QSettings, Qt
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFileDialog, QFormLayout, QGridLayout, QPlainTextEdit, QWidget
 
+from gshp_designer.exchange import units
 from gshp_designer.exchange.tables import Table, read_table
 from gshp_designer.gui import theme
 from gshp_designer.gui.editors.inputs import Choice
@@ -88,7 +89,7 @@ class TableDialog(QDialog):
             self._say(theme.sentence(str(error)), [], is_good=False)
 
     def _say(self, outcome: str, notes: list[str], is_good: bool) -> None:
-        self.outcome.setText(outcome)
+        self.outcome.setText(units.translated(outcome))
         self.outcome.setStyleSheet("font-weight: bold;" if is_good else f"color: {theme.bad().name()};")
         self.notes.setPlainText("\n".join(notes))
         self.buttons.button(QDialogButtonBox.StandardButton.Ok).setEnabled(is_good)

@@ -6,7 +6,7 @@ import numpy as np
 from PySide6.QtWidgets import QCheckBox, QVBoxLayout, QWidget
 
 from gshp_designer.arrays import Floats
-from gshp_designer.exchange.tables import Table
+from gshp_designer.exchange.tables import NO_TABLE, Table
 from gshp_designer.exchange.weather_formats import Formatted, read_weather
 from gshp_designer.exchange.weather_import import NO_COLUMN, ROLES, ImportedWeather, import_weather
 from gshp_designer.gui import theme
@@ -21,7 +21,6 @@ from gshp_designer.project.editing import with_value
 from gshp_designer.project.weather import ELEMENTS, Weather
 
 _KINDS = "Weather (*.epw *.zip *.gz *.txt *.csv *.tsv *.dat *.xlsx);;All files (*)"
-_NO_TABLE = Table([], [], [], [], [], [], [])
 
 
 class WeatherPlot(Preview):
@@ -69,7 +68,7 @@ class WeatherDialog(TableDialog):
     def load(self, source: Path | str, sheet: str | None, decimal: str | None) -> Table:
         read = read_weather(source, sheet, decimal)
         self._formatted = None if isinstance(read, Table) else read
-        return read if isinstance(read, Table) else _NO_TABLE
+        return read if isinstance(read, Table) else NO_TABLE
 
     def show_columns(self) -> None:
         columns = self.column_options()

@@ -9,14 +9,15 @@ from typing import Any
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
+from gshp_designer.exchange import units
 from gshp_designer.project import errors
 from gshp_designer.project.checks import find_conflicts
 from gshp_designer.project.editing import (
     value_at,
     with_circuits_followed,
-    with_name_followed,
+    with_names_followed,
     with_site,
-    with_value,
+    with_values,
     with_wells_followed,
 )
 from gshp_designer.project.model import Project
@@ -25,7 +26,7 @@ from gshp_designer.project.scenario import VARIED, Scenario
 _scenario_keys = itertools.count()
 _MOST_CONFLICTS = 50
 _PART_OF_GROUP = {"layers": "ground", "zones": "ground", "surface": "ground", "patches": "ground"}
-_GROUP_OF_PART = {"ground": "layers", "costs": "plot"}
+_GROUP_OF_PART = {"ground": "layers", "costs": "plot", "national_grid": "site_plan"}
 
 
 def new_scenario_key() -> int:
@@ -89,7 +90,9 @@ class Document(QObject):
         self.conflicts: list[errors.InputError] = []
         self.open(project, None)
 
-    def open(self, project: Project, path: Path | None) -> None:
+    def open(self, project: Project, path: Path | None, digest: str = "") -> None:
+        """`digest` is that of the file as it was read, and is renewed at each save."""
+        self.digest = digest
         self.path, keys = path, tuple(new_scenario_key() for _ in project.scenarios)
         self._take(_State(project, keys, keys[0], Place("scenarios", (0,))))
         self.drafts.clear()
@@ -101,6 +104,7 @@ class Document(QObject):
     def _take(self, state: _State) -> None:
         self.stored, self.keys, self.current, self.place = state.stored, state.keys, state.current, state.place
         self.project = self.stored.site_of(self.scenario)
+        units.keep_names_of(self.stored)
         self.conflicts = [
             self._as_seen(each) for each in itertools.islice(find_conflicts(self.stored), _MOST_CONFLICTS)
         ]
@@ -149,9 +153,7 @@ class Document(QObject):
         keys: Sequence[int] | None = None,
     ) -> None:
         """Set `values` as one undo step. Raises `InputError`, and changes nothing, if one is not accepted."""
-        project = self.project
-        for path, value in values.items():
-            project = with_name_followed(project, with_value(project, path, value), path)
+        project = with_names_followed(self.project, with_values(self.project, values), values)
         self.adopt(text, project, select, keys)
 
     def adopt(

@@ -13,7 +13,8 @@ from PySide6.QtCore import (
 )
 from PySide6.QtGui import QColor
 
-from gshp_designer.exchange.typed import parse_quantity, quantity_text
+from gshp_designer.exchange import units
+from gshp_designer.exchange.typed import parse_quantity, quantity_text, titled
 from gshp_designer.gui import theme
 from gshp_designer.gui.models import result_set
 from gshp_designer.gui.models.document import Document, Draft, Place
@@ -29,6 +30,7 @@ ROOT = QModelIndex()
 
 GROUPS = {
     "project": "Project",
+    "site_plan": "Site plan",
     "layers": "Ground",
     "zones": "Zones",
     "surface": "Surface",
@@ -49,7 +51,7 @@ GROUPS = {
 }
 _GROUP_KEYS = list(GROUPS)
 COLUMNS = ("name", "x", "y", "length", "buried_depth", "radius", "tilt", "azimuth", "enabled", "yield")
-_QUANTITIES = {name: quantity for name, field in Borehole.model_fields.items() if (quantity := quantity_of(field))}
+QUANTITIES = {name: quantity for name, field in Borehole.model_fields.items() if (quantity := quantity_of(field))}
 _STATUS_MARKS = {
     result_set.CURRENT: " ✓",
     result_set.OUT_OF_DATE: " ↻",
@@ -142,10 +144,13 @@ class ProjectModel(QAbstractItemModel):
         if orientation != Qt.Orientation.Horizontal or role not in (Role.DisplayRole, Role.ToolTipRole):
             return None
         if (name := COLUMNS[section]) == "yield":
-            return "Yield (kWh/m)" if role == Role.DisplayRole else "Heat moved per metre in the scenario's last year."
+            tip = "Heat moved in the scenario's last year, by length."
+            return units.heading("Yield (kWh/m)")[0] if role == Role.DisplayRole else tip
         field = Borehole.model_fields[name]
-        unit = f" ({_QUANTITIES[name].unit.shown})" if name in _QUANTITIES else ""
-        return f"{str(field.title).split(' (')[0]}{unit}" if role == Role.DisplayRole else field.description
+        if role == Role.ToolTipRole:
+            return units.translated(str(field.description))
+        title = str(field.title).split(" (")[0]
+        return titled(title, QUANTITIES[name]) if name in QUANTITIES else title
 
     def flags(self, index: Index) -> Qt.ItemFlag:
         if not index.isValid():
@@ -153,7 +158,7 @@ class ProjectModel(QAbstractItemModel):
         flags, group = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable, self._group_above(index)
         if (group, COLUMNS[index.column()]) in (("scenarios", "name"), ("boreholes", "enabled")):
             flags |= Qt.ItemFlag.ItemIsUserCheckable
-        if group and (index.column() == 0 or (group == "boreholes" and COLUMNS[index.column()] in _QUANTITIES)):
+        if group and (index.column() == 0 or (group == "boreholes" and COLUMNS[index.column()] in QUANTITIES)):
             flags |= Qt.ItemFlag.ItemIsEditable
         return flags
 
@@ -202,8 +207,8 @@ class ProjectModel(QAbstractItemModel):
             return None
         if column == "yield":
             heat = self._results.yields().get(borehole.name)
-            return "" if heat is None else f"{heat:.1f}"
-        return quantity_text(getattr(borehole, column), _QUANTITIES[column])
+            return "" if heat is None else f"{units.shown('kWh/m').of(heat):.1f}"
+        return quantity_text(getattr(borehole, column), QUANTITIES[column])
 
     def _scenario_data(self, row: int, role: int) -> Any:
         key = self._document.keys[row]
@@ -233,7 +238,7 @@ class ProjectModel(QAbstractItemModel):
         title = str(Borehole.model_fields[column].title)
         try:
             if value != self.data(index, Role.EditRole) or path in document.drafts:
-                typed = value.strip() if column == "name" else parse_quantity(value, _QUANTITIES[column])
+                typed = value.strip() if column == "name" else parse_quantity(value, QUANTITIES[column])
                 document.edit(f"Change {title.lower()}", {path: typed})
             document.set_draft(path, None)
         except InputError as error:

@@ -11,9 +11,10 @@ from PySide6.QtGui import QColor, QImage, QPainter, QPen, QPolygonF
 from PySide6.QtSvg import QSvgGenerator
 
 from gshp_designer.arrays import Floats
+from gshp_designer.exchange import units
 from gshp_designer.exchange.exports import writing
 from gshp_designer.gui import theme
-from gshp_designer.gui.canvas.viewport import round_step
+from gshp_designer.gui.canvas.viewport import marks
 from gshp_designer.gui.report.pages import BAD, QUIET, RULE, font, text_size, write
 from gshp_designer.gui.views.calendar_axis import tick_days, tick_label
 from gshp_designer.gui.views.envelope import Trace, envelope
@@ -27,9 +28,8 @@ def polygon(points: Floats) -> QPolygonF:
     return QPolygonF([QPointF(*point) for point in points.tolist()])
 
 
-def ticks(low: float, high: float, most: int) -> list[float]:
-    step = round_step((high - low) / most)
-    return [step * n + 0.0 for n in range(math.ceil(low / step), math.floor(high / step) + 1)]
+def ticks(low: float, high: float, most: int, metric: str = "") -> list[tuple[float, str]]:
+    return marks(low, high, (high - low) / most, metric)
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,9 @@ class Chart:
 
     def draw(self, painter: QPainter, box: QRectF) -> None:
         face, right, row = font(7.5), box.left() + 40, 0
-        write(painter, box, self.label, font(8.5, bold=True))
+        label, unit = units.heading(self.label)
+        unit = unit or units.Shown("")
+        write(painter, box, label, font(8.5, bold=True))
         for name, position, _ in self.traces:
             name = name if len(name) <= 60 else name[:59] + "…"
             width = text_size(name, face)[0] + 20
@@ -64,12 +66,10 @@ class Chart:
             return np.column_stack([area.left() + across * area.width(), area.bottom() - up * area.height()])
 
         painter.setPen(QPen(RULE, 0.4))
-        for value in ticks(low, high, 7):
-            line = polygon(place(np.array([first, last]), np.full(2, value)))
+        for value, text in ticks(unit.of(low), unit.of(high), 7):
+            line = polygon(place(np.array([first, last]), np.full(2, unit.back(value))))
             painter.drawPolyline(line)
-            write(
-                painter, QRectF(box.left(), line.at(0).y() - 5, 36, 10), f"{value:.6g}", face, QUIET, _ALIGN.AlignRight
-            )
+            write(painter, QRectF(box.left(), line.at(0).y() - 5, 36, 10), text, face, QUIET, _ALIGN.AlignRight)
         spacing, days = tick_days(first, first, last, 6)
         for day in days:
             line = polygon(place(np.full(2, day), np.array([low, high])))
@@ -98,7 +98,7 @@ class Chart:
         for limit in self.limits:
             line = polygon(place(np.array([first, last]), np.full(2, limit)))
             painter.drawPolyline(line)
-            write(painter, QRectF(area.left() + 3, line.at(0).y() - 10, 90, 10), f"limit {limit:g}", face, BAD)
+            write(painter, QRectF(area.left() + 3, line.at(0).y() - 10, 90, 10), f"limit {unit.of(limit):g}", face, BAD)
 
     def export(self, path: Path) -> None:
         """As SVG or PNG, by the file's ending."""

@@ -7,9 +7,11 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QPainter, QPen
 
 from gshp_designer.arrays import Floats
+from gshp_designer.exchange import units
 from gshp_designer.gui import theme
 from gshp_designer.gui.canvas.picture import ColourScale, melting_points, paint
-from gshp_designer.gui.canvas.viewport import round_step
+from gshp_designer.gui.canvas.underlay import draw_site_plan
+from gshp_designer.gui.canvas.viewport import round_length
 from gshp_designer.gui.canvas.water_drawing import FlowLines, WaterPainter, flow_lines
 from gshp_designer.gui.editors.ground import depth_of_interest
 from gshp_designer.gui.models.edits import outlines_of, positions
@@ -100,34 +102,36 @@ class SitePlan:
                 taken.append(label)
                 write(painter, label, name, face)
 
-    def draw_frame(self, painter: QPainter) -> None:
-        box, face, metres = self.box, font(6.5), round_step(40 / self._scale[0])
+    def draw_frame(self, painter: QPainter, with_ratio: bool = True) -> None:
+        box, face, metres = self.box, font(6.5), round_length(40 / self._scale[0])
         painter.setPen(QPen(RULE, 0.5))
         painter.setBrush(Qt.BrushStyle.NoBrush)
         painter.drawRect(box)
         (west, south), (east, north) = self.extent()
-        for x in ticks(west, east, 6):
+        for x, text in ticks(west, east, 6, "m"):
             at = self.on_paper(np.array([x, south]))[0]
             painter.drawLine(QPointF(at, box.top()), QPointF(at, box.top() + 4))
             if box.left() + 40 < at < box.right() - 40:
-                write(painter, QRectF(at + 2, box.top() + 1, 60, 9), f"{x:.10g}", face, QUIET)
-        for y in ticks(south, north, 5):
+                write(painter, QRectF(at + 2, box.top() + 1, 60, 9), text, face, QUIET)
+        for y, text in ticks(south, north, 5, "m"):
             at = self.on_paper(np.array([west, y]))[1]
             painter.drawLine(QPointF(box.left(), at), QPointF(box.left() + 4, at))
             if box.top() + 14 < at < box.bottom() - 24:
-                write(painter, QRectF(box.left() + 2, at - 9, 60, 9), f"{y:.10g}", face, QUIET)
+                write(painter, QRectF(box.left() + 2, at - 9, 60, 9), text, face, QUIET)
         bar = QRectF(box.left() + 8, box.bottom() - 9, metres * self._scale[0], 2)
         painter.fillRect(bar, INK)
         write(
             painter,
             QRectF(bar.right() + 4, bar.top() - 4, 200, 10),
-            f"{metres:g} m     1 : {self.ratio:,.0f}     N ↑",
+            units.amount(metres, "m", "g") + f"     1 : {self.ratio:,.0f}" * with_ratio + "     N ↑",
             face,
         )
 
 
-def draw_site_plan(site: Project, painter: QPainter, box: QRectF) -> None:
+def draw_site(site: Project, painter: QPainter, box: QRectF) -> None:
     plan = SitePlan(site, box)
+    if site.site_plan and getattr(site.site_plan, "scaled", True):
+        draw_site_plan(painter, site.site_plan, plan.on_paper, box, QUIET)
     plan.draw_outlines(painter)
     plan.draw_water(painter)
     plan.draw_boreholes(painter, labelled=True)
@@ -159,10 +163,10 @@ def draw_colour_bar(painter: QPainter, bar: QRectF, scale: ColourScale) -> None:
         painter.fillRect(
             QRectF(bar.left(), bar.top() + step * bar.height() / 40, 8, bar.height() / 40 + 0.2), QColor(*colour)
         )
-    write(painter, QRectF(bar.left(), bar.top() - 14, 30, 10), "°C", font(7.5))
-    for value in ticks(scale.low, scale.high, 8):
+    write(painter, QRectF(bar.left(), bar.top() - 14, 30, 10), units.shown("°C").symbol, font(7.5))
+    for value, text in ticks(scale.low, scale.high, 8, "°C"):
         height = bar.bottom() - bar.height() * (value - scale.low) / (scale.high - scale.low)
-        write(painter, QRectF(bar.right() + 3, height - 4.5, 26, 9), f"{value:.4g}", font(7))
+        write(painter, QRectF(bar.right() + 3, height - 4.5, 26, 9), text, font(7))
 
 
 def draw_column(site: Project, painter: QPainter, box: QRectF) -> None:
@@ -190,20 +194,20 @@ def draw_column(site: Project, painter: QPainter, box: QRectF) -> None:
     for values, width in ((year.min(axis=0), 0.4), (year.max(axis=0), 0.4), (year.mean(axis=0), 1.1)):
         painter.setPen(QPen(INK, width))
         painter.drawPolyline(polygon(place(values, depths)))
-    for depth in ticks(0, bottom, 6):
+    for depth, _ in ticks(0, bottom, 6, "m"):
         write(
             painter,
             QRectF(box.left(), place(low, depth)[0, 1] - 5, 36, 10),
-            f"{depth:g} m",
+            units.amount(depth, "m", "g"),
             face,
             QUIET,
             _ALIGN.AlignRight,
         )
-    for value in ticks(low + 0.3, high - 0.3, 8):
+    for value, _ in ticks(low + 0.3, high - 0.3, 8, "°C"):
         write(
             painter,
             QRectF(place(value, 0)[0, 0] - 30, area.bottom() + 3, 60, 10),
-            f"{value:g} °C",
+            units.amount(value, "°C", "zg"),
             face,
             QUIET,
             _ALIGN.AlignHCenter,

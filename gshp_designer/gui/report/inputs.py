@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from pydantic import BaseModel
 
-from gshp_designer.exchange.typed import day_text, hours_text, quantity_text
+from gshp_designer.exchange.typed import day_text, hours_text, quantity_text, unit_of
 from gshp_designer.physics.climate import with_sine_wave
 from gshp_designer.physics.geotherm import surface_mean_and_flux
 from gshp_designer.physics.weather_uses import wave_values
@@ -20,6 +20,7 @@ from gshp_designer.project.schedule import Demands
 from gshp_designer.project.seasons import Season
 from gshp_designer.project.surface import PulseSurface, SeriesSurface, WeatherSurface
 from gshp_designer.project.surface_checks import record_years
+from gshp_designer.results.texts import number_text
 
 Row = list[str]
 
@@ -33,7 +34,7 @@ def settings(part: BaseModel, *, without: tuple[str, ...] = ()) -> Iterator[Row]
         if isinstance(value, BaseModel):
             yield [title, described(value)]
         elif quantity := quantity_of(field):
-            yield [title, f"{quantity_text(value, quantity)} {quantity.unit.shown}".strip()]
+            yield [title, f"{quantity_text(value, quantity)} {unit_of(quantity).symbol}".strip()]
         else:
             yield [title, {True: "yes", False: "no"}.get(value, str(value).replace("_u", " U").replace("_", " "))]
 
@@ -117,9 +118,9 @@ def borehole_table(site: Project) -> list[Row]:
     boreholes = site.boreholes
     columns = {
         "Name": [each.name for each in boreholes],
-        "x (m)": [f"{each.x:z.2f}" for each in boreholes],
-        "y (m)": [f"{each.y:z.2f}" for each in boreholes],
-        "Length (m)": [f"{each.length:.1f}" for each in boreholes],
+        "x (m)": [number_text(each.x, 2) for each in boreholes],
+        "y (m)": [number_text(each.y, 2) for each in boreholes],
+        "Length (m)": [number_text(each.length, 1) for each in boreholes],
         "Top (m)": [f"{each.buried_depth:g}" for each in boreholes],
         "Diameter (mm)": [f"{2e3 * each.radius:.4g}" for each in boreholes],
         "Tilt, towards": [f"{each.tilt:g}°, {each.azimuth:g}°" if each.tilt else "" for each in boreholes],

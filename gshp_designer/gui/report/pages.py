@@ -9,10 +9,12 @@ import numpy as np
 from PySide6.QtCore import QMarginsF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPageSize, QPainter, QPdfWriter, QPen
 
+from gshp_designer.exchange import units
+
 INK, QUIET, RULE, BAD, GOOD = (QColor(name) for name in ("#1a1a1a", "#5f5f5f", "#c8c8c8", "#c43e00", "#00795a"))
 Drawing = Callable[[QPainter, QRectF], object]
 _MARGIN, _PAD, _ROWS_KEPT_TOGETHER = 52.0, 5.0, 15
-_NUMBER = re.compile(r"–?|[+-]?\d[\d.,e+-]*( \S{1,3})?")
+_NUMBER = re.compile(r"–?|[+-]?\d[\d.,e+-]*( \S{1,5})?")
 _ALIGN = Qt.AlignmentFlag
 _FINE = 10  # text is laid out this many times larger, or its letters would snap to whole points
 
@@ -77,10 +79,11 @@ class Pages:
         self._heading = text
 
     def text(
-        self, text: str, size: float = 9, bold: bool = False, colour: QColor = INK, above: float = 0, keep: float = 0
-    ) -> None:
-        """With room `above` it, and `keep` points below it on the same page."""
-        face = font(size, bold)
+        self, text: str, size: float = 9, bold: bool = False, colour: QColor = INK, above: float = 0, keep: float = 0,
+        verbatim: bool = False,
+    ) -> None:  # fmt: skip
+        """With room `above` it, and `keep` points below it on the same page. Unless `verbatim`, in the chosen units."""
+        face, text = font(size, bold), text if verbatim else units.translated(text)
         self._top += above
         for paragraph in filter(str.strip, text.splitlines()):
             for first in range(0, len(paragraph), 2500):  # no block may be taller than a page
@@ -100,7 +103,7 @@ class Pages:
 
         With `first_width`, two columns of text. The columns of `even` tables line up from one table to the next.
         """
-        plain, bold = font(8), font(8, bold=True)
+        rows, plain, bold = units.table(rows), font(8), font(8, bold=True)
         wanted = np.array(
             [[text_size(cell, bold if n == 0 else plain)[0] for cell in row] for n, row in enumerate(rows)]
         )

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from PySide6.QtGui import QFontDatabase, QGuiApplication, QPageSize
 
+from gshp_designer.exchange import units
 from gshp_designer.exchange.exports import writing
 from gshp_designer.gui.report import drawings, inputs, water_inputs
 from gshp_designer.gui.report.charts import Chart
@@ -35,7 +36,7 @@ Named = Sequence[tuple[str, Result]]
 _MOST_SIDE_BY_SIDE, _MOST_PROBES = 4, 6
 _TITLE_WIDTH = 125
 _PLAN_LEGEND = "Open circles are switched off, red ones are a neighbour's, and grey areas may not be drilled."
-_FLOW_LEGEND = " Dashed lines are heads in m, arrows follow the flow, and the bold line is the 1 K plume."
+_FLOW_LEGEND = " Dashed lines are heads, arrows follow the flow, and the bold line is the 1 K plume."
 _GIVEN_FLOW = "The groundwater's flow is given for each layer, and ice does not divert it."
 _COMPUTED_FLOW = """\
 The groundwater's flow is computed by Darcy's law. A plant's plume is where its own heat changes the water by 1 K \
@@ -78,6 +79,7 @@ def write_report(project: Project, results: Sequence[Result], path: Path, paper:
     """`results` are complete and current, one for each scenario."""
     named = [(scenario.name, result) for scenario, result in zip(project.scenarios, results, strict=True)]
     pages = Pages(PAPERS[paper])
+    units.keep_names_of(project)
     pages.text(project.name, 18, bold=True)
     pages.text(
         " · ".join(filter(None, ("Design report", project.author, f"{dt.date.today():%Y-%m-%d}"))),
@@ -88,7 +90,7 @@ def write_report(project: Project, results: Sequence[Result], path: Path, paper:
     _inputs(pages, project)
     _results(pages, project, named)
     pages.heading("Assumptions")
-    pages.text(project.description)
+    pages.text(project.description, verbatim=True)
     _assumptions(pages, project, results)
     pages.heading(
         "Energy budget" if any(each.rows("snapshots") for each in results) else "Energy budget of a square metre"
@@ -96,7 +98,7 @@ def write_report(project: Project, results: Sequence[Result], path: Path, paper:
     budgets = [figures.heat_budget(each) | {"imbalance": f"{each.energy_imbalance:z.0e}"} for each in results]
     rows = side_by_side("Scenario", [name for name, _ in named], budgets)
     headings, *body = map(list, zip(*rows, strict=True))
-    pages.table([[each.capitalize().replace("Stored", "Stored (MWh)") for each in headings], *body])
+    pages.table([[each.capitalize() + " (MWh)" * each.startswith(("stored", "through")) for each in headings], *body])
     versions = sorted({each.program_version for each in results})
     pages.text(f"Computed with GSHP Designer {', '.join(versions)}.")
     pages.text(" ".join(["Checked by", "_" * 34, "  Date", "_" * 16]), 9, colour=QUIET, above=26)
@@ -177,7 +179,8 @@ def _inputs(pages: Pages, project: Project) -> None:
         if site.boreholes or site.wells or site.ground.zones or site.ground.patches:
             legend = _PLAN_LEGEND * bool(site.boreholes) + " Arrows run from intake to outlet." * bool(site.doublets)
             caption = f"The site{whose}, to scale when printed at full size. {legend}"
-            pages.figure(420 if len(site.boreholes) > 30 else 250, partial(drawings.draw_site_plan, site), caption)
+            caption += f" Coordinates are in {site.national_grid}." * bool(site.national_grid)
+            pages.figure(420 if len(site.boreholes) > 30 else 250, partial(drawings.draw_site, site), caption)
     for whose, site in _sites(project, "exchanger").items():
         if site.exchanger and site.boreholes:
             pages.table(inputs.exchanger_table(site.exchanger, whose), first_width=_TITLE_WIDTH)

@@ -8,6 +8,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
 from gshp_designer.arrays import Floats
+from gshp_designer.exchange import units
 from gshp_designer.gui.canvas.picture import ColourScale, as_image
 from gshp_designer.gui.report.charts import polygon, ticks
 from gshp_designer.gui.report.drawings import draw_colour_bar
@@ -67,9 +68,11 @@ def _draw(
 
     painter.drawImage(area, as_image(scale.colours(picture.values.T)))
     on_map = partial(place, area, picture.first, picture.last)
-    for depth in ticks(0, bottom, 6):
+    for depth, _ in ticks(0, bottom, 6, "m"):
         at = on_map(np.array([start, depth]))[1]
-        write(painter, QRectF(box.left(), at - 5, 29, 10), f"{depth:g} m", face, QUIET, _ALIGN.AlignRight)
+        write(
+            painter, QRectF(box.left(), at - 5, 29, 10), units.amount(depth, "m", "g"), face, QUIET, _ALIGN.AlignRight
+        )
     spacing, days = tick_days(round(start), picture.first, picture.last, 4)
     for day in days:
         label(on_map(np.array([day, 0]))[0], tick_label(round(start), day, spacing))
@@ -82,8 +85,8 @@ def _draw(
     lowest, highest, then = (np.column_stack([each, depths]) for each in record.sampled(profiles, depths))
     low, high = lowest[:, 0].min() - 0.5, highest[:, 0].max() + 0.5
     beside = partial(place, side, low, high)
-    for value in ticks(low, high, 4):
-        label(beside(np.array([value, 0]))[0], f"{value:g}")
+    for value, text in ticks(low, high, 4, "°C"):
+        label(beside(np.array([value, 0]))[0], text)
     painter.setPen(QPen(RULE, 0.5))
     painter.drawRect(side)
     painter.setBrush(QColor(120, 120, 120, 50))

@@ -4,6 +4,7 @@ from gshp_designer.gui.report.inputs import Row, described, loads_text, season_t
 from gshp_designer.project.model import Project
 from gshp_designer.project.water import Groundwater
 from gshp_designer.project.wells import ByFlow, Doublet, Well
+from gshp_designer.results.texts import number_text
 
 
 def groundwater_table(water: Groundwater) -> list[Row]:
@@ -29,7 +30,7 @@ def well_table(site: Project) -> list[Row]:
     roles = {getattr(each, end): f"{end} of {each.name}" for each in site.doublets for end in ("intake", "outlet")}
     rows = [["Well", "x (m)", "y (m)", "Screen (m)", "Diameter (mm)", "Operation"]]
     for well in site.wells:
-        place = f"{well.x:z.2f}", f"{well.y:z.2f}", f"{well.screen_top:g} to {well.screen_bottom:g}"
+        place = number_text(well.x, 2), number_text(well.y, 2), f"{well.screen_top:g} to {well.screen_bottom:g}"
         rows.append([well.name, *place, f"{2e3 * well.radius:.4g}", roles.get(well.name) or _own_rate(well)])
     return rows
 

@@ -8,6 +8,7 @@ from PySide6.QtGui import QColor, QIcon, QPainter, QPixmap
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QWidget
 
 from gshp_designer.design.layout import Alternative, find_layouts
+from gshp_designer.exchange import units
 from gshp_designer.gui.editors.inputs import Choice
 from gshp_designer.gui.models.document import Document, Place
 from gshp_designer.gui.report.drawings import SitePlan
@@ -39,7 +40,7 @@ class LayoutDialog(SearchDialog):
         self.alternatives = found or []
         for each in self.alternatives:
             lines = [each.in_words(), each.sizing.in_words(), *each.sizing.warnings[:1]]
-            QListWidgetItem(self._thumbnail(each), "\n".join(lines), self.list)
+            QListWidgetItem(self._thumbnail(each), units.translated("\n".join(lines)), self.list)
         self.list.setCurrentRow(0)
         works = bool(found) and self.alternatives[0].sizing.works
         if found:

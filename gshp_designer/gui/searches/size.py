@@ -9,6 +9,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QPlainTextEdit, QWidget
 
 from gshp_designer.design.sizing import Sizing, size, worth_in_words
+from gshp_designer.exchange import units
 from gshp_designer.gui import theme
 from gshp_designer.gui.editors.inputs import Choice
 from gshp_designer.gui.models.document import Document
@@ -47,7 +48,9 @@ class SizeDialog(SearchDialog):
         self.say(sizing.in_words(), is_bad=not sizing.works)
         best = sizing.found.best.outcome
         margins = [f"{each.label}: {each.in_words()}, on {each.when(sizing.start)}." for each in best.margins]
-        self.notes.setPlainText("\n".join([*worth_in_words(sizing, worth), *margins, *sizing.warnings]))
+        self.notes.setPlainText(
+            units.translated("\n".join([*worth_in_words(sizing, worth), *margins, *sizing.warnings]))
+        )
         self._draw(sizing)
         return sizing.works
 
@@ -63,13 +66,14 @@ class SizeDialog(SearchDialog):
         for index, limit in enumerate(sizing.found.best.outcome.margins):
             colour = theme.scenario_colour(index)
             fills = [pg.mkBrush(theme.background() if each.is_draft else colour) for each in samples]
-            margins = [each.outcome.margins[index].margin for each in samples]
-            name = f"{limit.label} ({limit.unit.replace('°C', 'K')})"
+            unit = units.shown(limit.unit.replace("°C", "K"))
+            margins = [unit.of(each.outcome.margins[index].margin) for each in samples]
+            name = f"{limit.label} ({unit.symbol})"
             self._plot.plot(along, margins, symbol="o", symbolPen=colour, symbolBrush=fills, pen=None)
             sizes, expected = sizing.found.curves[index]
             self._plot.plot(
                 100 / sizes if sizing.of_load else sizes,
-                expected,
+                unit.of(expected),
                 pen=pg.mkPen(colour, width=1.5),
                 name=name,
                 antialias=True,

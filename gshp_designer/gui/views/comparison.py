@@ -6,6 +6,7 @@ import numpy as np
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QBoxLayout, QHBoxLayout, QSplitter, QVBoxLayout, QWidget
 
+from gshp_designer.exchange import units
 from gshp_designer.gui import theme
 from gshp_designer.gui.canvas.map_view import MapState
 from gshp_designer.gui.canvas.plan import PlanView
@@ -67,14 +68,21 @@ class Comparison(QSplitter):
         is_long = len(ticked) == 2 and width > 2.5 * height  # as plumes are
         self._row.setDirection(QBoxLayout.Direction.TopToBottom if is_long else QBoxLayout.Direction.LeftToRight)
         named, figures = [(each.heading, each.result) for each in ticked], figures_in([each.result for each in ticked])
-        self.figure.set_options({None: "Overview"} | {figure: figure.heading for figure in figures})
+        self.figure.set_options({None: "Overview"} | {figure: units.heading(figure.heading)[0] for figure in figures})
         project, figure = self._state.document.stored, self.figure.chosen()
-        headings, *rows = (
-            comparison_table(named, figure) if figure else overview_table(named, project.costs, project.soil)
-        )
+        if figure:
+            headings, *rows = units.table(
+                comparison_table(named, figure), figure.unit if units.heading(figure.heading)[1] else ""
+            )
+        else:
+            headings, *rows = units.table(overview_table(named, project.costs, project.soil))
         self.figures.table.set_rows(
             [[textwrap.fill(each, 13, max_lines=3, placeholder="…") for each in headings], *rows]
         )
-        lines = [f"{each.name[:40]}. {line}" for each in project.scenarios for line in differences(project, each)]
+        lines = [
+            f"{each.name[:40]}. {units.translated(line)}"
+            for each in project.scenarios
+            for line in differences(project, each)
+        ]
         self._note.setText(_HOW_TO if len(ticked) < 2 else "\n".join(lines[:_MOST_DIFFERENCES]))
         self._note.setVisible(bool(self._note.text()))

@@ -1,10 +1,11 @@
 """What blocks a run, and what to know about the results. A click goes to the place."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QListWidget, QListWidgetItem
 
+from gshp_designer.exchange import units
 from gshp_designer.gui import theme
 from gshp_designer.gui.models.document import Document, Place
 from gshp_designer.gui.models.result_set import ResultSet
@@ -60,6 +61,7 @@ class Messages(QListWidget):
             messages += [Message(WARNING, f"{scenario.name}: {text}", place) for text in dict.fromkeys(trouble) if text]
             if shown and shown.result.budget.gross:
                 messages.append(Message(NOTE, f"{scenario.name}: {budget_text(shown.result)}", place))
+        messages = [replace(each, text=units.translated(each.text)) for each in messages]
         messages.sort(key=lambda message: (BLOCKER, WARNING, NOTE).index(message.kind))
         if messages != self.messages:
             self.messages = messages

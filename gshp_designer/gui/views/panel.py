@@ -2,6 +2,7 @@
 
 from PySide6.QtWidgets import QStackedWidget, QTabBar, QVBoxLayout, QWidget
 
+from gshp_designer.exchange import units
 from gshp_designer.gui.models.document import Document
 from gshp_designer.gui.models.result_set import ResultSet
 from gshp_designer.gui.models.tree import ProjectModel
@@ -19,6 +20,7 @@ _OF_BOREHOLES = ("Temperatures", "Power", "Energy", "Plant", "Years", "Totals", 
 
 def _joined(tables: list[list[list[str]]]) -> list[list[str]]:
     """As one table, with their subjects in a first column."""
+    tables = [units.table(each) for each in tables]
     rows = [[title * (number == 0), *row] for (title, *_), *body in tables for number, row in enumerate(body)]
     return [["", "", *tables[0][0][1:]], *rows] if rows else []
 
@@ -111,13 +113,13 @@ class ResultPanel(QWidget):
             rows = margin_table(
                 [(name.replace("\n", " "), each) for name, each in named], self._document.project.limits
             )
-            self.limits.table.set_rows(rows if rows[1:] else [["Set limits in the project tree, and run."]])
+            self.limits.show_rows(rows if rows[1:] else [["Set limits in the project tree, and run."]])
         if self._stack.currentWidget() is self.water:
             self.water.table.set_rows(_joined(water_tables(named)) or [["Run a scenario whose flow is computed."]])
         if self._stack.currentWidget() is self.column:
             self.column.table.set_rows(_joined(soil_tables(named, self._document.project.soil)) or [["Press Run."]])
         if self._stack.currentWidget() is self.totals:
-            self.totals.table.set_rows(totals_table(named))
+            self.totals.show_rows(totals_table(named))
         if self._stack.currentWidget() is self.years:
             shown = self._results.of(self._document.current)
             rows = (
@@ -127,7 +129,7 @@ class ResultPanel(QWidget):
             )
             if shown:
                 rows[0][0] = f"Year of {shown.name[:32]}"
-            self.years.table.set_rows([[heading.replace(" (", "\n(") for heading in rows[0]], *rows[1:]])
+            self.years.show_rows([[heading.replace(" (", "\n(") for heading in rows[0]], *rows[1:]])
 
     def _count_messages(self) -> None:
         count = sum(message.kind != NOTE for message in self.messages.messages)

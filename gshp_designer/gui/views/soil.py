@@ -11,11 +11,12 @@ from PySide6.QtGui import QColor, QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QSizePolicy, QSlider, QToolButton, QVBoxLayout, QWidget
 
 from gshp_designer.arrays import Floats
+from gshp_designer.exchange import units
 from gshp_designer.gui import theme
 from gshp_designer.gui.editors.inputs import Choice
 from gshp_designer.gui.models.document import Document
 from gshp_designer.gui.models.result_set import CURRENT, RUNNING, ResultSet, Shown
-from gshp_designer.gui.plotting import Plot
+from gshp_designer.gui.plotting import Plot, UnitAxis
 from gshp_designer.gui.views.calendar_axis import CalendarAxis
 from gshp_designer.gui.views.soil_picture import days_of, record_of, soil_picture, soil_scale
 from gshp_designer.project.dates import moment_text
@@ -23,17 +24,14 @@ from gshp_designer.project.errors import InputError
 from gshp_designer.results.telling import telling_soil
 from gshp_designer.solver.output import BALANCE_TERMS
 
-_BOTTOMS: dict[float | None, str] = {
-    None: "Depth: automatic",
-    **{each: f"Down to {each:g} m" for each in (0.03, 0.1, 0.3, 1.0, 3.0, 10.0, 30.0)},
-}
+_BOTTOMS = (0.03, 0.1, 0.3, 1.0, 3.0, 10.0, 30.0)  # m
 _MOST_KEPT, _BALANCE_BINS = 6, 250
-_HOW_TO = "Press Run. Beside boreholes or wells, the column is kept only with weather, frost or a threshold."
+_HOW_TO = "Press Run. Beside a field, this needs weather or a threshold."
 
 
-class _Degrees(pg.AxisItem):  # type: ignore[misc]
+class _Degrees(UnitAxis):
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
-        return [f"{value:zg}°" for value in values]
+        return [f"{round(self.unit.of(value), 9):zg}°" for value in values]
 
 
 class SoilView(QWidget):
@@ -64,7 +62,8 @@ class SoilView(QWidget):
         self.profiles.showGrid(x=True, y=True, alpha=0.2)
         self.profiles.getAxis("left").setWidth(34)
 
-        self.kind, self.bottom = Choice({"map": "Temperature (°C)", "balance": "Energy balance"}), Choice(_BOTTOMS)
+        self.kind, self.bottom = Choice(), Choice()
+        self._take_units()
         self.slider, self.readout, self.when = (
             QSlider(Qt.Orientation.Horizontal),
             QLabel(),
@@ -116,6 +115,13 @@ class SoilView(QWidget):
         results.changed.connect(self.refresh)
         document.opened.connect(self._forget_choices)
 
+    def _take_units(self) -> None:
+        self.kind.set_options({"map": units.heading("Temperature (°C)")[0], "balance": "Energy balance"})
+        depths = {each: f"Down to {units.amount(each, 'm', '.2g')}" for each in _BOTTOMS}
+        self.bottom.set_options({None: "Depth: automatic"} | depths)
+        for side, metric in (("left", "m"), ("bottom", "°C")):
+            self.profiles.getAxis(side).set_unit(units.shown(metric), "")
+
     def _forget_choices(self) -> None:
         self.day, self.kept, self._zoomed = None, [], False
         self.bottom.choose(None)
@@ -158,6 +164,7 @@ class SoilView(QWidget):
     def refresh(self) -> None:
         if not self.isVisible():
             return
+        self._take_units()
         shown = self._results.of(self._document.current)
         self.shown = shown = shown if shown and shown.result.rows("column") else None
         try:
@@ -208,12 +215,12 @@ class SoilView(QWidget):
         self._image.setRect(QRectF(picture.first, 0, picture.last - picture.first, self._bottom))
         self.map.setYRange(0, self._bottom, padding=0)
         self._bar.setColorMap(pg.ColorMap(None, scale.colours(np.linspace(scale.low, scale.high, 33))))
-        self._bar.setLevels((scale.low, scale.high))
+        self._bar.setLevels(tuple(map(units.shown("°C").of, (scale.low, scale.high))))
         self._bar.axis.setTextPen(theme.ink(210))
         for _, lines in picture.isotherms:
             self._add_line(np.vstack([np.vstack([line, [np.nan] * 2]) for line in lines]), theme.ink())
-        levels = ", ".join(f"{each.temperature:g}" for each, _ in picture.isotherms)
-        return f"lines at {levels} °C" if levels else "no threshold is passed"
+        levels = ", ".join(units.amount(each.temperature, "°C") for each, _ in picture.isotherms)
+        return f"lines at {levels}" if levels else "no threshold is passed"
 
     def _draw_balance(self, shown: Shown) -> str:
         result, parts, extremes = shown.result, [], [0.0]
@@ -271,7 +278,7 @@ class SoilView(QWidget):
             plot.addItem(pg.InfiniteLine(each.temperature, pen=pg.mkPen(theme.bad(), style=Qt.PenStyle.DotLine)))
         plot.setYRange(0, self._bottom, padding=0)
         plot.enableAutoRange(axis="x")
-        plot.setToolTip("°C against depth. The band spans the year, and crosses mark the thresholds at their depths.")
+        plot.setToolTip("Temperature by depth. The band spans the year, and crosses mark the thresholds.")
 
     def _show_time(self, row: int, rows: int, day: float, seconds: float, is_daily: bool) -> None:
         assert self.shown
@@ -290,5 +297,5 @@ class SoilView(QWidget):
                 row = min(int(np.searchsorted(days_of(shown.result, record.time), point.x())), len(record.time) - 1)
                 value = record.at(point.y(), record.temperature[row : row + 1])[0]
                 when = moment_text(record.time[row], shown.result.scenario.start, clock=not record.is_daily)
-                text = f"<b>{value:z.2f} °C</b> at {point.y():.3g} m, {when}"
+                text = f"<b>{units.amount(value, '°C', 'z.2f')}</b> at {units.amount(point.y(), 'm', '.3g')}, {when}"
         self.readout.setText(text)

@@ -1,8 +1,10 @@
 """Table views."""
 
-from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence
+from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
+from gshp_designer.exchange import units
+from gshp_designer.gui.editors.inputs import copy_cells
 from gshp_designer.gui.models.text_table import TextTable
 from gshp_designer.gui.models.tree import ProjectModel
 
@@ -27,8 +29,12 @@ class FigureTable(_DenseTable):
         self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         self.horizontalHeader().setResizeContentsPrecision(0)
 
+    def show_rows(self, rows: list[list[str]], metric: str = "") -> None:
+        """In the chosen units; see `units.table`."""
+        self.table.set_rows(units.table(rows, metric))
+
     def copy(self) -> None:
-        QGuiApplication.clipboard().setText("\n".join("\t".join(row).replace("\n", " ") for row in self.table.rows))
+        copy_cells(self.table.rows)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         self.copy() if event.matches(QKeySequence.StandardKey.Copy) else super().keyPressEvent(event)

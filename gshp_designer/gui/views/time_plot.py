@@ -9,6 +9,7 @@ from PySide6.QtCore import QEvent, QPointF, Qt
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QSizePolicy, QToolButton, QVBoxLayout, QWidget
 
+from gshp_designer.exchange import units
 from gshp_designer.gui import theme
 from gshp_designer.gui.editors.inputs import Choice
 from gshp_designer.gui.models.document import Document
@@ -31,7 +32,7 @@ class TimePlot(QWidget):
         self.series: Series | None = None
         self._chosen: dict[str, str] = {}  # by tab; until the user chooses, each shows its first series
         self._items: list[EnvelopeItem] = []
-        self._unit, self._limits, self._zoomed = "", list[float](), False
+        self._unit, self._limits, self._zoomed = units.Shown(""), list[float](), False
         self._axis = CalendarAxis()
         self.plot = Plot(axisItems={"bottom": self._axis})
         self.plot.setMouseEnabled(x=True, y=False)
@@ -95,7 +96,7 @@ class TimePlot(QWidget):
             return
         project = self._document.project
         options = series_of(self._tab, project, (self._document.selected("boreholes") or (0,))[0])
-        self.choice.set_options({key: series.label for key, series in options.items()})
+        self.choice.set_options({key: units.translated(series.label) for key, series in options.items()})
         self.choice.choose(next(iter(options), None))
         self.choice.choose(self._chosen.get(self._tab))
         self.choice.setVisible(bool(options))
@@ -106,9 +107,9 @@ class TimePlot(QWidget):
             with suppress(InputError):  # a file that has gone since it was opened
                 if series and (trace := series.read(shown.result)):
                     self.traces.append((shown, trace))
-        self._unit = series.unit if series else ""
+        self._unit = (units.heading(series.heading)[1] or units.Shown(series.unit)) if series else units.Shown("")
         self._limits = list(series.limits if series else ())
-        self.plot.setLabel("left", self._unit)
+        self.plot.getAxis("left").set_unit(self._unit)
         scenarios = [shown.result.scenario for shown, _ in self.traces] or list(project.scenarios[:1])
         starts = [day_of_year(scenario.start) for scenario in scenarios]
         first, last = (
@@ -156,8 +157,8 @@ class TimePlot(QWidget):
             text = f'<span style="color:{shown.colour.name()}">■</span> {html.escape(shown.name[:40])}'
             if day is not None and trace.days[0] - 1 <= day <= trace.days[-1]:
                 row, start = int(np.searchsorted(trace.days, day)), shown.result.scenario.start
-                values = dict.fromkeys(f"{edge[row]:z.2f}" for edge in (trace.low, trace.high))
-                text += f" <b>{' to '.join(values)} {self._unit}</b>"
+                values = dict.fromkeys(f"{self._unit.of(edge[row]):z.2f}" for edge in (trace.low, trace.high))
+                text += f" <b>{' to '.join(values)} {self._unit.symbol}</b>"
                 when = when or moment_text((trace.days[row] - day_of_year(start)) * DAY, start)
             parts.append(text)
         self.readout.setText(" &nbsp; ".join([*parts, when]) if parts else self._why_empty())

@@ -4,6 +4,7 @@ from PySide6.QtCore import QRect, QSize, Qt
 from PySide6.QtGui import QFont, QFontMetrics, QPainter
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QStyledItemDelegate, QStyleOptionViewItem, QTableView
 
+from gshp_designer.exchange import units
 from gshp_designer.gui import theme
 from gshp_designer.gui.models.document import Document
 from gshp_designer.gui.models.result_set import OUT_OF_DATE, ResultSet, Shown
@@ -17,7 +18,8 @@ _MARKS = {True: "✓ ", False: "✗ ", None: ""}
 
 
 def _cell(figure: Figure) -> str:
-    return f"{figure.value}\t{_MARKS[figure.keeps_limit]}{figure.margin}\n{figure.detail}"
+    value, margin, detail = map(units.translated, (figure.value, figure.margin, figure.detail))
+    return f"{value}\t{_MARKS[figure.keeps_limit]}{margin}\n{detail}"
 
 
 class Verdict(QTableView):
@@ -45,7 +47,7 @@ class Verdict(QTableView):
         project, self.shown = self._document.project, self._results.ticked()
         figures = headline_figures([shown.result for shown in self.shown], project.limits, project.soil)
         self.shown, figures = (self.shown, figures) if any(figures) else ([], [])
-        rows = [["Scenario", *(figure.label for each in figures[:1] for figure in each)]]
+        rows = [["Scenario", *(units.translated(figure.label) for each in figures[:1] for figure in each)]]
         for shown, each in zip(self.shown, figures, strict=True):
             rows.append([f"{shown.name[:32]}\t\n{shown.status}", *map(_cell, each)])
         self.table.set_rows(rows)

@@ -1,4 +1,4 @@
-"""Writes the invented weather of the water-pipe example. Run `python -m docs.invent_weather`.
+"""Writes the invented weather of the water-pipe example. Run `python -m docs.tools.invent_weather`.
 
 It is a warm year at 52° north: a seasonal wave, seeded spells of cloud and warmth, and four hot, clear weeks.
 """
@@ -40,5 +40,5 @@ def invented_weather(seed: int = 2) -> dict[str, object]:
 
 
 if __name__ == "__main__":
-    path = Path(__file__).parents[1] / "resources" / "examples" / "water-pipe.gshp"
+    path = Path(__file__).parents[2] / "resources" / "examples" / "water-pipe.gshp"
     gshp.save(gshp.change(gshp.load(path), "weather", invented_weather()), path)

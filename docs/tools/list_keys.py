@@ -1,4 +1,4 @@
-"""Writes the tables of keys in project-file.md from the declarations. Run `python -m docs.list_keys`."""
+"""Writes the tables of keys in project-file.md from the declarations. Run `python -m docs.tools.list_keys`."""
 
 import json
 import typing
@@ -12,8 +12,8 @@ from gshp_designer import Project
 from gshp_designer.project.errors import file_keys, kind_of, part_types
 from gshp_designer.project.fields import quantity_of
 
-PAGE = Path(__file__).with_name("project-file.md")
-_MARK = "<!-- docs/list_keys.py writes the rest of this page. -->\n"
+PAGE = Path(__file__).parents[1] / "project-file.md"
+_MARK = "<!-- docs/tools/list_keys.py writes the rest of this page. -->\n"
 
 
 def _values(field: FieldInfo) -> str:

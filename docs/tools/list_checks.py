@@ -1,12 +1,12 @@
-"""Writes the table of `gshp verify` into the validation page. Run `python -m docs.list_checks`."""
+"""Writes the table of `gshp verify` into the validation page. Run `python -m docs.tools.list_checks`."""
 
 from pathlib import Path
 
 from gshp_designer.cli.runs import with_progress
 from gshp_designer.verification.suite import check_table, verify
 
-PAGE = Path(__file__).with_name("validation.md")
-BEGIN, END = "<!-- docs/list_checks.py writes this table. -->", "<!-- End of the table. -->"
+PAGE = Path(__file__).parents[1] / "validation.md"
+BEGIN, END = "<!-- docs/tools/list_checks.py writes this table. -->", "<!-- End of the table. -->"
 
 if __name__ == "__main__":
     headings, *rows = check_table(with_progress(verify()))

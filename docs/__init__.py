@@ -1,0 +1,1 @@
+"""The manual, which ships with the program as `gshp_designer.manual`."""

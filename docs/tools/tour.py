@@ -1,0 +1,134 @@
+"""Takes a picture of every form, view, tab and dialog, to look through after a change to the window.
+
+Run `python -m docs.tools.tour FOLDER light|dark si|us` on a display; with QT_SCALE_FACTOR=2 for 200 %. It fails if the
+window does not fit 1366 × 768, and lists the labels and buttons whose text is cut off.
+"""
+
+import sys
+import tempfile
+from pathlib import Path
+
+from PySide6.QtCore import QEventLoop, QSize, QTimer
+from PySide6.QtWidgets import QAbstractButton, QApplication, QLabel, QWidget
+
+import gshp_designer as gshp
+from docs.tools.screenshots import invent_drawing, prepared, settle
+from gshp_designer.exchange.borehole_export import export_boreholes
+from gshp_designer.gui.faults import FaultDialog
+from gshp_designer.gui.importing.materials import MaterialDialog
+from gshp_designer.gui.importing.sediments import SedimentDialog
+from gshp_designer.gui.models.document import Place
+from gshp_designer.gui.models.edits import LISTS
+from gshp_designer.gui.models.tree import GROUPS
+from gshp_designer.gui.window import MainWindow
+from gshp_designer.project.examples import EXAMPLES
+from tests.weather_files import epw_text
+
+SCREEN = QSize(1366, 700)  # less a title bar and a task bar
+
+
+def pause(milliseconds: int = 60) -> None:
+    QTimer.singleShot(milliseconds, (loop := QEventLoop()).quit)
+    loop.exec()
+
+
+class Tour:
+    def __init__(self, folder: Path, window: MainWindow) -> None:
+        self.folder, self.window, self.seen = folder, window, set()
+
+    def take(self, name: str, widget: QWidget) -> None:
+        pause()
+        while not all(view.is_settled for view in self.window.workspace.maps.views):
+            pause()
+        assert widget.window().size().boundedTo(SCREEN) == widget.window().size(), f"{name} is too large"
+        for each in (*widget.findChildren(QLabel), *widget.findChildren(QAbstractButton)):
+            is_wrapped = isinstance(each, QLabel) and (each.wordWrap() or "<" in each.text())
+            needed = each.fontMetrics().size(0, each.text().replace("&", "")).width()
+            if each.isVisible() and not is_wrapped and each.width() < needed and (each.text(), 0) not in self.seen:
+                self.seen.add((each.text(), 0))
+                print(f"{name}: {each.text()!r} is cut off")
+        widget.grab().save(str(self.folder / f"{name}.png"))
+
+    def dialog(self, name: str, widget: QWidget | None = None) -> None:
+        widget = widget or QApplication.activeModalWidget()
+        widget.show()
+        self.take(f"dialog-{name}", widget)
+        widget.close()
+
+    def example(self, name: str) -> None:
+        window, workspace = self.window, self.window.workspace
+        window.document.undo_stack.clear()
+        window.files.release()
+        project = gshp.example(name)
+        for row, scenario in enumerate(project.scenarios):
+            project = gshp.change(project, f"scenarios[{row}].years", scenario.years and min(scenario.years, 2))
+        window.document.open(gshp.change(project, "simulation.quality", "draft"), None)
+        window.compare()
+        settle(window)
+        tabs = [row for row in range(workspace.panel.tabs.count()) if workspace.panel.tabs.isTabVisible(row)]
+        tabs = [row for row in tabs if ("tab", row) not in self.seen] or tabs[:1]
+        for step in range(max(len(tabs), workspace.views.count())):
+            workspace.views.setCurrentIndex(step % workspace.views.count())
+            workspace.panel.tabs.setCurrentIndex(tabs[step % len(tabs)])
+            self.seen.add(("tab", tabs[step % len(tabs)]))
+            self.take(f"window-{name}-{step}", window)
+        for group in GROUPS:
+            for rows in [(), (0,), (0, 1)][: 1 + (len(window.document.value(LISTS[group])) if group in LISTS else 0)]:
+                window.document.select(Place(group, rows))
+                for fold in workspace.inspector.findChildren(QAbstractButton):
+                    fold.setChecked(True) if fold.inherits("QToolButton") else None
+                pause(20)
+                labels = workspace.inspector.findChildren(QLabel)
+                if (kind := (group, len(rows), sum(each.isVisible() for each in labels) // 6)) not in self.seen:
+                    self.seen.add(kind)
+                    self.take(f"form-{group}-{len(rows)}-{name}", workspace.inspector.widget())
+                    if workspace.inspector.horizontalScrollBar().isVisible():
+                        print(f"The form of {group} in {name} is too wide")
+
+    def dialogs(self, scratch: Path) -> None:
+        window, imports = self.window, self.window.imports
+        self.example("apartments")
+        invent_drawing(scratch / "site.dxf")
+        export_boreholes(window.document.project, scratch / "list.xlsx")
+        (scratch / "site.epw").write_text(epw_text())
+        (scratch / "table.csv").write_text("depth (m),temperature (°C)\n5,10\n50,11\n100,12.5\n")
+        window.document.select(Place("boreholes", (0, 1, 2)))
+        for name in ("Pattern", "Size", "Layout", "Verify the solver", "Rotate", "Move by", "Renumber"):
+            window.menus.actions[name].trigger()
+            self.dialog(name.split()[0].lower())
+        for name, begin in {
+            "loads": lambda: imports.loads(Path(__file__).parents[1] / "tutorial-loads.csv"),
+            "weather": lambda: imports.weather(scratch / "site.epw"),
+            "boreholes": lambda: imports.boreholes(scratch / "list.xlsx"),
+            "drawing": lambda: imports.site_plan(scratch / "site.dxf"),
+            "response-test": lambda: imports.response_test(scratch / "table.csv"),
+            "dropped": lambda: imports.dropped(scratch / "table.csv"),
+            "scale": lambda: window.workspace.plan.scale_points_chosen.emit((0, 0), (1, 1)),
+        }.items():
+            begin()
+            self.dialog(name)
+        for kind in (MaterialDialog, SedimentDialog):
+            self.dialog(kind.__name__, kind(window.document, ("ground", "layers", 0), window))
+        (fault := FaultDialog(window, window.files)).take(ValueError, ValueError("an example"), None)
+        self.dialog("fault", fault)
+        window.show_manual()
+        self.dialog("manual", next(each for each in QApplication.topLevelWidgets() if each.windowTitle() == "Manual"))
+
+
+def main(folder: Path, scheme: str, system: str) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    with prepared(), tempfile.TemporaryDirectory() as scratch:
+        tour = Tour(folder, window := MainWindow())
+        window.preferences.choose("theme", scheme)
+        window.preferences.choose("units", system)
+        window.resize(SCREEN)
+        window.show()
+        tour.take("window-start", window)
+        tour.dialogs(Path(scratch))
+        for name in EXAMPLES.keys() - {"apartments"}:
+            tour.example(name)
+        window.files.release()
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]), *sys.argv[2:4])
