@@ -1,6 +1,7 @@
 """A site plan, boreholes and the plot's outlines from a drawing; and a site plan from a picture."""
 
 import base64
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -21,6 +22,7 @@ from gshp_designer.project.site_plan import MOST_PICTURE_BYTES, PICTURE_MARKS, P
 _SAME_SPOT = 0.02  # m
 _LABEL_REACH = 3.0  # m
 _MOST_CORNERS = 1000
+_FAR = 20_000  # m
 
 
 @dataclass(frozen=True)
@@ -73,6 +75,7 @@ def import_site(site: Project, drawing: Dxf, source: str, choices: SiteChoices) 
         return np.asarray(np.round(metres, 4) + 0.0)
 
     extent = placed(everything)
+    middle = np.median(extent, axis=0).round().tolist()
     if not np.abs(extent).max() <= 1e8:
         raise InputError(f"in {unit}, it reaches further than any grid. Choose another unit.")
     parts = ["The drawing spans {:,.1f} m by {:,.1f} m".format(*np.ptp(extent, axis=0)) + f", read in {unit}."]
@@ -93,6 +96,16 @@ def import_site(site: Project, drawing: Dxf, source: str, choices: SiteChoices) 
         found = import_boreholes(table_of(records), site, unit="m")
         site, notes = with_imported(site, found, choices.adds), notes + found.notes
         parts.append(found.in_words())
+    elif site.boreholes and (gap := math.dist((site.boreholes[0].x, site.boreholes[0].y), middle)) > _FAR:
+        if len(site.boreholes) == 1 and not (site.wells or site.probes):  # as in a new project
+            site = with_values(site, {("boreholes", 0, key): middle[axis] for axis, key in enumerate("xy")})
+            notes.append("The project's one borehole is moved to the middle of the drawing.")
+        else:
+            shift = np.subtract(middle, (site.boreholes[0].x, site.boreholes[0].y))
+            notes.append(
+                f"The project's boreholes lie {gap / 1e3:,.0f} km from the drawing. Check the unit, or move them by "
+                + "{:.0f} m east and {:.0f} m north.".format(*shift)
+            )
     return ImportedSite(site, " ".join(parts), notes)
 
 

@@ -32,7 +32,7 @@ from gshp_designer.gui.views.soil import SoilView
 
 _SNAPS = {"si": (1.0, 0.1, 0.5, 2.0, 5.0), "us": (1.0, 0.5, 2.0, 5.0, 10.0, 20.0)}  # in m or ft; the usual one first
 _SIZES = {"tree": [205, 800], "panel": [385, 295], "form": [1020, 330]}
-_MOST_LISTED_BOREHOLES = 12
+_MOST_LISTED_BOREHOLES = 6
 
 
 def _stacked(*widgets: QWidget) -> QWidget:

@@ -152,7 +152,7 @@ def _of_the_field(result: Result) -> list[Figure]:
     for label, name in (("Heat extracted", "heat_extracted_kwh"), ("Heat injected", "heat_injected_kwh")):
         heat = [getattr(year, name) / 1e3 for year in whole]
         if heat:
-            trend = f"from {heat[0]:.2f} to {heat[-1]:.2f} MWh" if max(heat) - min(heat) > 0.005 else ""
+            trend = f"{heat[0]:.2f} to {heat[-1]:.2f} MWh" if max(heat) - min(heat) > 0.005 else ""
             figures.append(Figure(label, number_text(sum(heat) / len(heat), 2, unit="MWh/a"), trend))
         else:
             so_far = number_text(getattr(period, name) / 1e3, 2, unit="MWh")

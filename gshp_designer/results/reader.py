@@ -2,6 +2,7 @@
 
 import json
 import os
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -27,6 +28,9 @@ from gshp_designer.solver.state import State
 
 FORMAT_VERSION = 1
 CHECKPOINT = "checkpoint"
+TIMES_LOCK = threading.Lock()
+"""Held while the lengths of a file's times are written or read, so that all its groups end at the same block."""
+
 _TIMED = ("boreholes", "probes", "snapshots", "wells", "water", "plumes", "column")
 _KEPT = ("column", "field", "circuits", "probes", "wells", "doublets", "water", "plumes")
 
@@ -80,8 +84,9 @@ class Result:
         self.energy_imbalance: float = float(attributes["energy_imbalance"])
         terms = ("heat_stored", "heat_through_boreholes", "heat_through_boundaries", "gross_heat", "heat_through_wells")
         self.budget = EnergyBudget(*(float(attributes.get(term, 0)) for term in terms))
-        groups = [group for group in _TIMED if f"{group}/time" in file]
-        self._rows = {"field": len(file["time"])} | {group: len(file[f"{group}/time"]) for group in groups}
+        with TIMES_LOCK:
+            groups = [group for group in _TIMED if f"{group}/time" in file]
+            self._rows = {"field": len(file["time"])} | {group: len(file[f"{group}/time"]) for group in groups}
         self._rows |= {"circuits": self._rows["field"], "doublets": self.rows("wells")}
         self.series_names: tuple[str, ...] = tuple(file["field"])
 

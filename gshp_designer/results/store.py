@@ -39,7 +39,7 @@ def open_latest(path: Path) -> Result | None:
 
     A killed run leaves a file that may be torn. Its checkpoint comes first then, and next the last complete result.
     """
-    found, failures = [], []
+    failures = []
     for each in filter(Path.exists, (path, checkpoint_file(path), previous_file(path))):
         try:
             result = Result(each)
@@ -50,10 +50,10 @@ def open_latest(path: Path) -> Result | None:
             continue
         if result.complete or result.has_checkpoint or result.stop_reason:
             return result
-        found.append(result)
-    if failures and not found:
+        failures.append(InputError("its run broke off before the first checkpoint. Run the scenario again.", str(each)))
+    if failures:
         raise failures[0]
-    return found[0] if found else None
+    return None
 
 
 def find_result(project_file: Path, project: Project, scenario: Scenario) -> Result | None:

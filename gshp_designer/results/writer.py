@@ -14,7 +14,7 @@ from gshp_designer.arrays import Floats
 from gshp_designer.project.files import to_json
 from gshp_designer.project.model import MAIN_CIRCUIT, Project
 from gshp_designer.project.scenario import Scenario
-from gshp_designer.results.reader import CHECKPOINT, FORMAT_VERSION, Result
+from gshp_designer.results.reader import CHECKPOINT, FORMAT_VERSION, TIMES_LOCK, Result
 from gshp_designer.solver.output import COLUMN_SERIES, SERIES, WATER_SERIES, Block, Layout
 from gshp_designer.solver.state import State
 from gshp_designer.version import VERSION
@@ -151,8 +151,12 @@ class ResultWriter:
             if name not in self._growing:
                 self._declare(name, units, shape[1:], dtype)
             stride = max(_TAKEN_OVER_AT_ONCE // max(int(np.prod(shape[1:])), 1), 1)
+            if name.endswith("time"):
+                self._waiting[name].append(earlier.read(name))
+                continue
             for first in range(0, shape[0], stride):
                 _extend(self._growing[name], earlier.read(name, slice(first, first + stride)))
+        self._flush()
         self._file.attrs.update(earlier.attributes("/"))
 
     def append(self, block: Block) -> None:
@@ -199,13 +203,18 @@ class ResultWriter:
             rows[f"{name}_max"] = _rounded(np.maximum.reduceat(values, days))
         return rows
 
+    def _write(self, names: list[str]) -> None:
+        for name in names:
+            # Snapshots go one by one, because a window that reads the file waits for each write.
+            dataset, parts = self._growing[name], self._waiting.pop(name)
+            for values in parts if dataset.ndim == 4 else [np.concatenate(parts)]:
+                _extend(dataset, values)
+
     def _flush(self) -> None:
         # Times are written last, as a reader goes by their lengths.
-        for name, dataset in sorted(self._growing.items(), key=lambda item: item[0].endswith("time")):
-            # Snapshots go one by one, because a window that reads the file waits for each write.
-            parts = self._waiting.pop(name, [])
-            for values in parts if dataset.ndim == 4 or not parts else [np.concatenate(parts)]:
-                _extend(dataset, values)
+        self._write([name for name in self._waiting if not name.endswith("time")])
+        with TIMES_LOCK:
+            self._write(list(self._waiting))
         if self._latest:
             budget = self._latest.budget
             for name, value in (

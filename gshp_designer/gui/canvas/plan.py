@@ -212,7 +212,7 @@ class PlanView(MapView):
         metres = round_length(45 / self.scale[0])
         bar = QRectF(foot + QPointF(16, -4), foot + QPointF(16 + metres * self.scale[0], 0))
         painter.drawPolyline([bar.topLeft(), bar.bottomLeft(), bar.bottomRight(), bar.topRight()])
-        painter.drawText(bar.adjusted(0, -16, 0, -3), Qt.AlignmentFlag.AlignCenter, units.amount(metres, "m", "g"))
+        painter.drawText(bar.adjusted(0, -16, 0, -3), Qt.AlignmentFlag.AlignCenter, units.amount(metres, "m", ",.10g"))
         ground, water = self.site.ground, self.site.groundwater
         east, north = self.site.regional_flow(ground.layers[layer_at(ground, self.scale_depths())[0]])
         if self._lines:

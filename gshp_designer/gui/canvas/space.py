@@ -213,5 +213,10 @@ class SpaceView(PlanView):
         self._write(painter, self._pixels([(self._box[:, 0].mean(), self._box[1, 1], 0)])[0] + QPointF(-4, -4), "N")
         if len(site.boreholes) <= _MOST_LABELS:
             heads = self._pixels(np.pad(positions(site, "boreholes"), ((0, 0), (0, 1))))
-            for borehole, head in zip(site.boreholes, heads, strict=True):
-                self._write(painter, head + QPointF(4, -1), borehole.name[:20])
+            boxes = [
+                painter.fontMetrics().boundingRect(each.name[:20]).translated(head.toPoint())
+                for each, head in zip(site.boreholes, heads, strict=True)
+            ]
+            for borehole, head, box in zip(site.boreholes, heads, boxes, strict=True):
+                if sum(map(box.intersects, boxes)) == 1:
+                    self._write(painter, head + QPointF(3, -1), borehole.name[:20])

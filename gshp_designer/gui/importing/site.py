@@ -57,6 +57,7 @@ class _SiteDialog(TableDialog):
         self.adds = QCheckBox("Keep the present boreholes")
         self.adds.toggled.connect(self.refresh)
         self.grid.addWidget(self.preview, 0, 1, 2, 1)
+        self.grid.setRowStretch(1, 1)
 
     def clear_outcome(self) -> None:
         self.preview.site = None

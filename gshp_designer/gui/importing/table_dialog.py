@@ -91,7 +91,7 @@ class TableDialog(QDialog):
     def _say(self, outcome: str, notes: list[str], is_good: bool) -> None:
         self.outcome.setText(units.translated(outcome))
         self.outcome.setStyleSheet("font-weight: bold;" if is_good else f"color: {theme.bad().name()};")
-        self.notes.setPlainText("\n".join(notes))
+        self.notes.setPlainText(units.translated("\n".join(notes)))
         self.buttons.button(QDialogButtonBox.StandardButton.Ok).setEnabled(is_good)
 
     def _finish(self) -> None:

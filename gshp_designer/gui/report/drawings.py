@@ -123,7 +123,7 @@ class SitePlan:
         write(
             painter,
             QRectF(bar.right() + 4, bar.top() - 4, 200, 10),
-            units.amount(metres, "m", "g") + f"     1 : {self.ratio:,.0f}" * with_ratio + "     N ↑",
+            units.amount(metres, "m", ",.10g") + f"     1 : {self.ratio:,.0f}" * with_ratio + "     N ↑",
             face,
         )
 
