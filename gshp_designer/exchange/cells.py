@@ -6,12 +6,10 @@ import io
 import re
 import statistics
 import warnings
-import zipfile
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
-from xml.etree.ElementTree import ParseError
 
 from gshp_designer.exchange.numbers import is_number
 from gshp_designer.exchange.stamps import is_stamp
@@ -147,7 +145,7 @@ def _of_workbook(data: bytes, sheet: str | None) -> Cells:
                 rows = [(number, list(row)) for number, row in enumerate(each.iter_rows(values_only=True), 1)]
                 if any(cell is not None for _, row in rows for cell in row):
                     sheets[each.title] = rows
-    except (zipfile.BadZipFile, KeyError, OSError, ValueError, TypeError, ParseError):
+    except Exception:  # the libraries for zip, XML and workbooks each raise several kinds
         raise InputError("this is no Excel workbook, or it is damaged. Save it as .xlsx or CSV.") from None
     if not sheets:
         raise InputError("the workbook is empty. Choose another file.")

@@ -135,7 +135,8 @@ def _unit(table: Table, column: Column, given: str | None) -> str:
 
 
 def _values(table: Table, column: Column, timeline: Timeline, fill_gaps: str | None, notes: list[str]) -> Floats:
-    values = np.where(timeline.source < 0, np.nan, table.numbers(column, gaps_allowed=bool(fill_gaps))[timeline.source])
+    numbers = table.numbers(column, gaps_allowed=bool(fill_gaps), otherwise="choose to fill the gaps")
+    values = np.where(timeline.source < 0, np.nan, numbers[timeline.source])
     if len(values) > 100 and not (np.diff(values) < 0).any() and (np.diff(values) > 0).mean() > 0.2:
         raise InputError(f"column {column} only ever rises, as a meter's readings do. Give each step's own amount.")
     gaps = np.flatnonzero(~np.isfinite(values))

@@ -101,14 +101,14 @@ class Table:
             return Stamps((values + _EXCEL_EPOCH) * DAY, True, True)
         return None
 
-    def numbers(self, column: Column, *, gaps_allowed: bool = False) -> Floats:
+    def numbers(self, column: Column, *, gaps_allowed: bool = False, otherwise: str = "remove the row") -> Floats:
         if column.doubt:
             raise column.doubt
         gaps = np.flatnonzero(~np.isfinite(column.values))
         if len(gaps) and not gaps_allowed:
             cell, more = column.cells[gaps[0]], f", nor in {len(gaps) - 1} more rows" if len(gaps) > 1 else ""
             found = f' ("{str(cell).strip()[:30]}")' if cell is not None and str(cell).strip() else ""
-            reason = f"column {column} has no number{found}{more}. Enter one, or choose to fill the gaps."
+            reason = f"column {column} has no number{found}{more}. Enter one, or {otherwise}."
             raise InputError(reason, f"row {self.rows[gaps[0]]}")
         return column.values
 
@@ -225,6 +225,8 @@ def _without_totals(
 
 
 def _is_footer(row: list[Any], numeric: list[int], stamped: list[int]) -> bool:
+    if not stamped and _is_totals_row(row, numeric) and any(is_missing(row[n]) for n in numeric):
+        return True  # its label stands among names
     if stamped:
         return not any(is_stamp(row[n]) for n in stamped) and not any(
             character.isdigit() for character in _text(row[stamped[0]])[:1]

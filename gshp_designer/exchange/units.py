@@ -118,7 +118,7 @@ def translated(text: str) -> str:
     if _system == "si":
         return text
     if isinstance(text, Number) and text.unit in _US:
-        return f"{_converted(text, _US[text.unit])} {_US[text.unit].symbol}"
+        return _converted(text, _US[text.unit]).removesuffix(text.unit) + _US[text.unit].symbol
 
     def convert(found: re.Match[str]) -> str:
         unit = _US.get(found["symbol"])
@@ -161,7 +161,8 @@ def table(rows: Sequence[Sequence[str]], metric: str = "") -> list[list[str]]:
         label, in_row = heading(first)
         shown_rows.append([label])
         for cell, in_column in zip(cells, in_columns[1:], strict=True):
-            unit = in_row or in_column or in_columns[0] or _US.get(metric)
+            has_own = isinstance(cell, Number) and cell.unit
+            unit = None if has_own else in_row or in_column or in_columns[0] or _US.get(metric)
             if unit and isinstance(cell, Number) and cell.is_difference:
                 unit = unit._replace(offset=0.0)
             shown_rows[-1].append(_converted(cell, unit) if unit else translated(cell))

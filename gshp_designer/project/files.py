@@ -15,6 +15,7 @@ from pydantic import ValidationError
 from gshp_designer.project.checks import check
 from gshp_designer.project.errors import InputError, explain
 from gshp_designer.project.model import FORMAT_VERSION, Project
+from gshp_designer.project.placed import MOST_BOREHOLES
 
 SUFFIX = ".gshp"
 MOST_BYTES = 256_000_000
@@ -47,7 +48,7 @@ def read_project(path: Path) -> Project:
 def parse(text: str | bytes) -> Project:
     """The project in a JSON text. Bytes may be UTF-8, UTF-16 or UTF-32, with or without a byte-order mark."""
     try:
-        data = json.loads(text, object_pairs_hook=_without_duplicates)
+        data = json.loads(text, object_pairs_hook=_checked_object)
     except UnicodeDecodeError:
         raise InputError("this is not UTF-8 text. Choose a project file, or save this one as UTF-8.") from None
     except json.JSONDecodeError as error:
@@ -89,12 +90,16 @@ def _is_flat(values: Any) -> bool:
     return isinstance(values, list) and len(values) > 1 and isinstance(values[0], int | float)
 
 
-def _without_duplicates(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+def _checked_object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     data = dict(pairs)
     if len(data) < len(pairs):
         twice = Counter(key for key, _ in pairs).most_common(1)[0][0][:60]
         where = f' in "{data["name"][:60]}"' if isinstance(data.get("name"), str) else ""
         raise InputError(f'the key "{twice}" stands twice{where}. Keep one.')
+    for key, value in pairs:
+        # The model would first look at every item.
+        if isinstance(value, list) and len(value) > MOST_BOREHOLES and isinstance(value[0], dict):
+            raise InputError(f"the list is too long. Give at most {MOST_BOREHOLES}.", key[:60])
     return data
 
 

@@ -17,6 +17,7 @@ from gshp_designer.solver.resolution import Resolution
 MOST_CELLS = 30_000_000
 _MARGIN_CELLS = 4  # uniform cells around every borehole
 _LEAST_GAP_CELLS = 8  # a shorter gap between uniform blocks stays uniform
+_MOST_AXIS_POINTS = 500_000
 _LONGEST_PLUME = 400.0  # m; what the flow carries further cannot act back on the field
 
 
@@ -59,6 +60,8 @@ def axis_points(project: Project, resolution: Resolution) -> Floats:
     """Site coordinates [point, 2] that follow tilted axes closely enough that no stretch is taken for a gap."""
     paths = Axes(project.boreholes)
     samples = 1 + math.ceil(np.abs(paths.bottom - paths.top)[:, :2].max() / resolution.narrowest_cell)
+    # Axes that would need more cross so many levels that their grid is refused.
+    samples = min(samples, max(_MOST_AXIS_POINTS // len(project.boreholes), 100))
     return np.linspace(paths.top[:, :2], paths.bottom[:, :2], samples).reshape(-1, 2)
 
 
