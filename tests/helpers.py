@@ -1,5 +1,6 @@
 """Small projects, and runs that stay in memory."""
 
+import re
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -187,3 +188,8 @@ def column(surface, depths=(), *, ground=None, boreholes=(), operation=None, **m
     data = project_data(list(boreholes), operation, probes=[{"x": 0, "y": 0, "depth": z} for z in depths], **more)
     data["ground"] |= {"surface": surface} | (ground or {})
     return Project.model_validate(data)
+
+
+def anchors_in(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(encoding="utf-8"), re.MULTILINE)
+    return ["-".join(re.sub(r"[^\w -]", "", each.lower()).split()) for each in headings]

@@ -11,7 +11,7 @@ from docs.tools import list_keys
 from gshp_designer.project.files import parse
 from gshp_designer.results.figures import figures_in, headline_figures, yearly_table
 from gshp_designer.results.maps import Maps
-from tests.helpers import SAMPLES
+from tests.helpers import SAMPLES, anchors_in
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -84,5 +84,4 @@ def test_the_list_of_keys_is_current():
 def test_links_lead_somewhere(page):
     for target, anchor in re.findall(r"\]\(([^)#:]+)#?([^):]*)\)", page.read_text(encoding="utf-8")):
         assert (page.parent / target).exists()
-        if anchor:
-            assert f"# {anchor.replace('-', ' ')}\n" in (page.parent / target).read_text(encoding="utf-8").lower()
+        assert not anchor or anchor in anchors_in(page.parent / target)

@@ -96,10 +96,9 @@ def _checked_object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         twice = Counter(key for key, _ in pairs).most_common(1)[0][0][:60]
         where = f' in "{data["name"][:60]}"' if isinstance(data.get("name"), str) else ""
         raise InputError(f'the key "{twice}" stands twice{where}. Keep one.')
-    for key, value in pairs:
-        # The model would first look at every item.
-        if isinstance(value, list) and len(value) > MOST_BOREHOLES and isinstance(value[0], dict):
-            raise InputError(f"the list is too long. Give at most {MOST_BOREHOLES}.", key[:60])
+    if isinstance(boreholes := data.get("boreholes"), list) and len(boreholes) > MOST_BOREHOLES:
+        # The model would first look at every one.
+        raise InputError(f"the list is too long. Give at most {MOST_BOREHOLES}.", "boreholes")
     return data
 
 

@@ -2,8 +2,8 @@
 
 from contextlib import contextmanager
 
-from PySide6.QtCore import QPoint, Qt, QTimer
-from PySide6.QtGui import QKeySequence
+from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QTimer, QUrl
+from PySide6.QtGui import QDragEnterEvent, QDropEvent, QKeySequence
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import (
     QApplication,
@@ -154,11 +154,33 @@ class Engineer:
         if self.window.isVisible() and not QApplication.activeModalWidget():
             self.activate()
 
-    def accept(self, dialog):
+    def drop(self, file, opens_dialog=False):
+        (data := QMimeData()).setUrls([QUrl.fromLocalFile(str(file))])
+        for kind in (QDragEnterEvent, QDropEvent):
+            event = kind(QPointF(400, 300), Qt.DropAction.CopyAction, data, LEFT, PLAIN)
+            QApplication.sendEvent(self.window, event)
+        return self._next_dialog() if opens_dialog else None
+
+    def _next_dialog(self):
+        self.wait(QApplication.activeModalWidget)
+        return QApplication.activeModalWidget()
+
+    def fill_in(self, values):
+        """Answer a dialog that asks for a few values. Returns its objection."""
+        dialog = self._next_dialog()
+        for title, text in values.items():
+            self.type(dialog.inputs[title], text, then=None)
+        QTest.keyClick(dialog, Qt.Key.Key_Return)
+        if dialog.isVisible():
+            return dialog.error.text()
+        self.activate()
+        return ""
+
+    def accept(self, dialog, opens_dialog=False):
         button = dialog.findChild(QDialogButtonBox).button(QDialogButtonBox.StandardButton.Ok)
         assert button.isEnabled()
         QTest.mouseClick(button, LEFT)
-        self.activate()
+        self._next_dialog() if opens_dialog else self.activate()
 
     def search(self, action):
         """Open Size or Layout, press Start, and wait. Returns the dialog."""
