@@ -1,0 +1,12 @@
+"""Starts `gshp` in the bundle."""
+
+import multiprocessing
+
+import kernel_cache
+
+from gshp_designer.cli.main import main
+
+if __name__ == "__main__":
+    multiprocessing.freeze_support()
+    kernel_cache.use()
+    main()
