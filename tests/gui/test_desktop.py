@@ -83,7 +83,8 @@ def test_f1_opens_the_manual_where_the_work_is(engineer):
     engineer.plan.setFocus()
     engineer.press("Ctrl+V")
     engineer.wait(lambda: QApplication.activeModalWidget() and QApplication.activeModalWidget().isActiveWindow())
-    assert heading_after_f1(dialog := QApplication.activeModalWidget()) == "Lists of boreholes"
+    dialog = QApplication.activeModalWidget()
+    assert heading_after_f1(dialog) == "Lists of boreholes"
     dialog.reject()
 
 
