@@ -4,6 +4,7 @@ The same field also runs with double U-pipes and a heat pump with a COP table.
 Run `python -m benchmarks.speed` on Linux or macOS. Exits with 1 if a target is missed.
 """
 
+import compileall
 import json
 import os
 import statistics
@@ -31,6 +32,11 @@ def with_pipes(path: Path) -> Path:
     project["scenarios"][0]["operation"] = loads({"performance": COP_TABLE}, **series)
     path.write_text(json.dumps(project | {"exchanger": pipes("double_u", 0.6)}), encoding="utf-8")
     return path
+
+
+def keep_bytecode() -> None:
+    """As pip does for every package that it installs, and so for the peers."""
+    compileall.compile_dir(Path(__file__).parents[1] / "gshp_designer", quiet=1)
 
 
 def measure(command: list[str | Path], **environment: str) -> tuple[float, float]:

@@ -7,32 +7,30 @@ from numpy.typing import ArrayLike
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
 
-from gshp_designer.arrays import Floats
+from gshp_designer.arrays import Floats, Ints
 from gshp_designer.exchange import units
 from gshp_designer.gui import theme
+from gshp_designer.gui.canvas.borehole_symbols import BoreholeSymbols
 from gshp_designer.gui.canvas.map_view import MapState, MapView, Sampler
 from gshp_designer.gui.canvas.underlay import Underlay
 from gshp_designer.gui.canvas.viewport import draw_tag, round_length
 from gshp_designer.gui.canvas.water_drawing import FlowLines, WaterPainter
 from gshp_designer.gui.models.edits import ON_PLAN, outlines_of, positions
 from gshp_designer.physics.geotherm import layer_at
-from gshp_designer.project.axes import Axes, overlapping_pairs
+from gshp_designer.project.axes import Axes
 from gshp_designer.project.dates import DAY
 from gshp_designer.project.model import Project
 from gshp_designer.results.telling import plume_corners
 
-_MOST_LABELS = 150
-_LEAST_YIELD, _MOST_YIELD = (255, 236, 170), (150, 60, 0)
-
-
-def _yield_colour(part: float) -> QColor:
-    return QColor(*(round(a + part * (b - a)) for a, b in zip(_LEAST_YIELD, _MOST_YIELD, strict=True)))
+_NO_YIELDS: dict[str, float] = {}
 
 
 class PlanView(MapView):
     def __init__(self, state: MapState, key: int | None = None) -> None:
         super().__init__(state, key, is_plan=True)
         self.preview = np.zeros((0, 2))  # boreholes that are about to be added
+        self._known_symbols: BoreholeSymbols | None = None
+        self._known_positions: dict[str, tuple[object, Floats]] = {}  # by group, with the items that they are of
         self._underlay = Underlay(self, self.to_pixels)
         self.setAccessibleName("Plan")
         state.results.changed.connect(self._follow_plumes)
@@ -82,7 +80,10 @@ class PlanView(MapView):
         return self.picture.lines if self.picture else None
 
     def shown_positions(self, group: str) -> Floats:
-        return positions(self.site, group)
+        items = getattr(site := self.site, group)
+        if self._known_positions.get(group, (None,))[0] is not items:
+            self._known_positions[group] = items, positions(site, group)
+        return self._known_positions[group][1].copy()
 
     def draw(self, painter: QPainter) -> None:
         if (plan := self.site.site_plan) and plan.opacity:
@@ -109,9 +110,11 @@ class PlanView(MapView):
             painter.drawEllipse(QPointF(*pixel), 4, 4)
         self._draw_compass(painter)
 
+    def _rows_in_view(self, pixels: Floats) -> Ints:
+        return np.flatnonzero(((pixels > -40) & (pixels < (self.width() + 40, self.height() + 40))).all(axis=1))
+
     def _in_view(self, group: str) -> list[tuple[int, QPointF]]:
-        pixels = self.to_pixels(self.shown_positions(group))
-        rows = np.flatnonzero(((pixels > -40) & (pixels < (self.width() + 40, self.height() + 40))).all(axis=1))
+        rows = self._rows_in_view(pixels := self.to_pixels(self.shown_positions(group)))
         return [(row, QPointF(*pixel)) for row, pixel in zip(rows.tolist(), pixels[rows].tolist(), strict=True)]
 
     def outline(self, corners: ArrayLike) -> QPolygonF:
@@ -131,7 +134,7 @@ class PlanView(MapView):
     def _draw_connections(self, painter: QPainter) -> None:
         """Where tilted boreholes run, with a dot at the map's depth, and arrows along each series."""
         boreholes, tops = self.site.boreholes, self.shown_positions("boreholes")
-        if any(each.tilt for each in boreholes):
+        if self._symbols().any_tilted:
             axes = Axes(boreholes)
             painter.setPen(QPen(theme.ink(170), 1.2))
             painter.setBrush(theme.ink())
@@ -142,6 +145,8 @@ class PlanView(MapView):
                     shift = top - (borehole.x, borehole.y)
                     painter.drawLine(self.to_point(*top), self.to_point(*(foot[:2] + shift)))
                     painter.drawEllipse(self.to_point(*(here + shift)), 1.5, 1.5)
+        if not self._symbols().any_series:
+            return
         rows = {each.name: row for row, each in enumerate(boreholes)}
         painter.setPen(QPen(theme.good(), 1.4))
         for row, borehole in enumerate(boreholes):
@@ -152,47 +157,18 @@ class PlanView(MapView):
                 _draw_arrow(painter, (start + end - step) / 2, step)
 
     def _draw_boreholes(self, painter: QPainter) -> None:
-        boreholes = self.site.boreholes
-        selected = set(self.document.selected("boreholes") if boreholes is self.document.project.boreholes else ())
-        overlapping = (
-            {row for pair in overlapping_pairs(boreholes) for row in pair[:2]} if self.document.conflicts else set()
-        )
-        yields = self.state.results.yields() if self.key is None else {}
-        least, most = min(yields.values(), default=0), max(yields.values(), default=0)
-        visible = self._in_view("boreholes")
-        # About how many pixels lie between neighbours.
-        extent = np.ptp(self.shown_positions("boreholes"), axis=0) * self.scale[0] if boreholes else np.zeros(2)
-        room = (
-            max(math.sqrt(extent.prod() / len(boreholes)), extent.max() / len(boreholes)) if len(boreholes) > 1 else 99
-        )
-        outline, idle, plain = (
-            QPen(theme.ink(), 1.2),
-            QPen(theme.ink(170), 1.2, Qt.PenStyle.DotLine),
-            theme.background(),
-        )
-        for row, centre in visible:
-            borehole = boreholes[row]
-            radius = max(borehole.radius * self.scale[0], min(max(room / 6, 2), 5.0))
-            for marked, colour, gap in ((selected, theme.accent, 3), (overlapping, theme.bad, 7)):
-                if row in marked:
-                    painter.setPen(QPen(colour(), 2))
-                    painter.setBrush(Qt.BrushStyle.NoBrush)
-                    painter.drawEllipse(centre, radius + gap, radius + gap)
-            heat = yields.get(borehole.name) if borehole.enabled else None
-            painter.setPen(outline if borehole.enabled else idle)
-            painter.setBrush(
-                plain
-                if heat is None
-                else _yield_colour((heat - least) / (most - least) if most - least > 0.05 else 0.5)
-            )
-            if borehole.circuit:
-                painter.drawRect(QRectF(centre.x() - radius, centre.y() - radius, 2 * radius, 2 * radius))
-            else:
-                painter.drawEllipse(centre, radius, radius)
-            if len(visible) <= _MOST_LABELS and (room > 30 or len(boreholes) < 4):
-                painter.drawText(centre + QPointF(radius + 4, -radius), borehole.name[:20])
-        if most - least > 0.05:
-            draw_tag(painter, QPointF(4, 24), f"Yield {least:.1f} to {most:.1f} kWh/m, from pale to dark")
+        symbols, pixels = self._symbols(), self.to_pixels(self.shown_positions("boreholes"))
+        selected = self.document.selected("boreholes") if symbols.boreholes is self.document.project.boreholes else ()
+        symbols.draw(painter, pixels, self._rows_in_view(pixels), self.scale[0], selected)
+        if symbols.yields_differ:
+            text = f"Yield {symbols.least:.1f} to {symbols.most:.1f} kWh/m, from pale to dark"
+            draw_tag(painter, QPointF(4, 24), text)
+
+    def _symbols(self) -> BoreholeSymbols:
+        boreholes, yields = self.site.boreholes, self.state.results.yields() if self.key is None else _NO_YIELDS
+        if not (known := self._known_symbols) or known.boreholes is not boreholes or known.yields is not yields:
+            known = self._known_symbols = BoreholeSymbols(boreholes, yields, bool(self.document.conflicts))
+        return known
 
     def _draw_probes(self, painter: QPainter) -> None:
         selected = self.document.selected("probes")

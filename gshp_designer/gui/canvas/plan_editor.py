@@ -162,7 +162,7 @@ class PlanEditor(PlanView):
             if self._measured is not None:
                 self._measured[1] = self._point_at(pixel)
             elif self._grabbed is not None:
-                start = edits.positions(self.site, self.document.place.group)[self._grabbed]
+                start = super().shown_positions(self.document.place.group)[self._grabbed]
                 self._shift = self.snapped(start + self.to_metres(pixel) - self.to_metres(pressed)) - start
             else:
                 self._band = QRectF(pressed, pixel).normalized()

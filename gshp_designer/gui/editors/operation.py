@@ -116,7 +116,7 @@ def _converted(length: float, old: Operation | None, kind: str) -> dict[str, Any
 
 
 def _calendar_year(operation: Operation) -> Demands:
-    return Demands(Scenario(years=1), operation.model_copy(update={"first_year": 1}))
+    return Demands(Scenario.model_construct(years=1), operation.model_copy(update={"first_year": 1}))
 
 
 def _year_note(operation: Operation, length: float) -> str:

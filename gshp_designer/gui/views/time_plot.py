@@ -70,7 +70,7 @@ class TimePlot(QWidget):
         self.plot.getViewBox().sigRangeChangedManually.connect(self._note_zoom)
         self.plot.scene().sigMouseMoved.connect(self._point)
         results.changed.connect(self.refresh)
-        document.place_changed.connect(self.refresh)
+        document.place_changed.connect(self._follow_selection)
         document.opened.connect(self._show_whole_run)
 
     def set_tab(self, tab: str) -> None:
@@ -91,17 +91,25 @@ class TimePlot(QWidget):
     def showEvent(self, event: QShowEvent) -> None:
         self.refresh()
 
-    def refresh(self) -> None:
-        if not self.isVisible():
-            return
-        project = self._document.project
-        options = series_of(self._tab, project, (self._document.selected("boreholes") or (0,))[0])
+    def _follow_selection(self) -> None:
+        if self.isVisible() and (series := self._offer_series()) and self.series and series.label != self.series.label:
+            self.refresh()
+
+    def _offer_series(self) -> Series | None:
+        """Returns the chosen one."""
+        options = series_of(self._tab, self._document.project, (self._document.selected("boreholes") or (0,))[0])
         self.choice.set_options({key: units.translated(series.label) for key, series in options.items()})
         self.choice.choose(next(iter(options), None))
         self.choice.choose(self._chosen.get(self._tab))
         self.choice.setVisible(bool(options))
         self.choice.setMinimumContentsLength(30 if self._tab == "Wells" else 18)
-        self.series = series = options.get(self.choice.chosen())
+        return options.get(self.choice.chosen())
+
+    def refresh(self) -> None:
+        if not self.isVisible():
+            return
+        project = self._document.project
+        self.series = series = self._offer_series()
         self.traces = []
         for shown in self._results.ticked():
             with suppress(InputError):  # a file that has gone since it was opened
