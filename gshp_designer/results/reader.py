@@ -3,6 +3,7 @@
 import json
 import os
 import threading
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -35,6 +36,14 @@ _TIMED = ("boreholes", "probes", "snapshots", "wells", "water", "plumes", "colum
 _KEPT = ("column", "field", "circuits", "probes", "wells", "doublets", "water", "plumes")
 
 
+class UnreadableResultError(InputError):
+    """A result's file is missing, busy, damaged or no longer its own."""
+
+
+def _inputs_in(file: Any) -> tuple[str, int]:
+    return file.attrs["scenario"], zlib.crc32(file["project"][()])
+
+
 class Result:
     """One run's HDF5 file. The file is open only while something is read from it.
 
@@ -43,6 +52,9 @@ class Result:
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self.path = Path(path)
+        self.damage = ""  # the message, once a part of the file has proved unreadable
+        self._stamp: object = None
+        self._inputs: object = None
         self._series: dict[str, Floats] = {}
         self._margins: dict[Limits, list[Margin]] = {}
         self._summaries: dict[str | None, Summary] = {}
@@ -56,21 +68,39 @@ class Result:
             except InputError as error:
                 raise error.in_file(self.path) from None
             self._read_state(file)
+            self._inputs = _inputs_in(file)
 
     @contextmanager
     def _open(self) -> Iterator[Any]:
         try:
             with h5py.File(self.path, "r") as file:
+                if self._inputs:
+                    self._check_same_run(file)
                 yield file
         except BlockingIOError:
-            raise InputError("another program is writing these results. Wait for it to end.", str(self.path)) from None
+            raise self._unreadable("another program is writing these results. Wait for it to end.") from None
         except FileNotFoundError:
-            raise InputError("there is no such result file. Run the scenario.", str(self.path)) from None
+            raise self._unreadable("there is no such result file. Run the scenario.") from None
         except InputError:
             raise
         except (OSError, KeyError, RuntimeError, TypeError, ValueError):
-            reason = "this is no result file of GSHP Designer, or it is damaged. Run the scenario again."
-            raise InputError(reason, str(self.path)) from None
+            error = self._unreadable(
+                "this is no result file of GSHP Designer, or it is damaged. Run the scenario again."
+            )
+            self.damage = str(error)
+            raise error from None
+
+    def _unreadable(self, reason: str) -> UnreadableResultError:
+        return UnreadableResultError(reason, str(self.path))
+
+    def _check_same_run(self, file: Any) -> None:
+        """Another run may have taken the file's name, and its numbers must not mix with those that were read."""
+        status = self.path.stat()
+        if (stamp := (status.st_ino, status.st_mtime_ns, status.st_size)) == self._stamp:
+            return
+        if _inputs_in(file) != self._inputs or len(file["time"]) < self.rows("field"):
+            raise self._unreadable("another run has replaced these results. Open them again.")
+        self._stamp = stamp
 
     def _read_state(self, file: Any) -> None:
         attributes = dict(file.attrs)

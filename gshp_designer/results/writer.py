@@ -1,9 +1,14 @@
 """Writes a result file while its run goes on."""
 
+import errno
 import json
 import os
+import re
+import shutil
 import time
 from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +26,7 @@ from gshp_designer.version import VERSION
 
 _FLUSH_SECONDS = 0.25
 _CHUNK_VALUES = 8192
+_SPARE_BYTES = 2**20
 _TAKEN_OVER_AT_ONCE = 2**20  # values
 _BOREHOLE_SERIES = ("power", "fluid_temperature", "wall_temperature")
 _IN_EVERY_RUN = (*_BOREHOLE_SERIES, "running", "ice_radius", "ice_volume")
@@ -29,6 +35,32 @@ _IN_EVERY_RUN = (*_BOREHOLE_SERIES, "running", "ice_radius", "ice_volume")
 def _rounded(values: Any) -> Any:
     """Single precision in steps of 1/1024, a millikelvin or a milliwatt, which compresses several times better."""
     return np.rint(np.asarray(values, np.float32) * np.float32(1024)) / np.float32(1024)
+
+
+def _create(path: Path) -> Any:
+    """Without buffers for data. HDF5 empties them as a dataset closes, and crashes if the disk is full then."""
+    access = h5py.h5p.create(h5py.h5p.FILE_ACCESS)
+    access.set_libver_bounds(h5py.h5f.LIBVER_EARLIEST, h5py.h5f.LIBVER_LATEST)
+    access.set_cache(0, 0, 0, 1.0)
+    access.set_sieve_buf_size(0)
+    return h5py.File(h5py.h5f.create(os.fsencode(path), h5py.h5f.ACC_TRUNC, fapl=access))
+
+
+@contextmanager
+def _writing() -> Iterator[None]:
+    """HDF5 reports some failures of the disk as a RuntimeError, with the system's number in its text."""
+    try:
+        yield
+    except (RuntimeError, ValueError) as error:
+        if found := re.search(r"errno = (\d+)", str(error)):
+            raise OSError(int(found[1]), os.strerror(int(found[1]))) from None
+        raise
+
+
+def _check_room(folder: Path, size: int) -> None:
+    """Stop short of a full disk, since HDF5 may be unable to close a file after a write has failed."""
+    if shutil.disk_usage(folder).free < size + _SPARE_BYTES:
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
 
 
 def _extend(dataset: Any, values: Any) -> None:
@@ -51,16 +83,26 @@ def _store_state(file: Any, state: State) -> None:
 class ResultWriter:
     """Appends blocks. After every flush the file is whole, and says `complete` = False until `close` says otherwise."""
 
+    @_writing()
     def __init__(
         self, path: Path, project: Project, scenario: Scenario, layout: Layout | None, column_depths: Floats | None
     ) -> None:
-        self._file = file = h5py.File(path, "w")
+        self._path, self._file = path, _create(path)
         self._hourly = project.simulation.borehole_series == "hourly"
         self._steps_per_day = 24 * scenario.steps_per_hour
         self._growing: dict[str, Any] = {}
         self._waiting: dict[str, list[Any]] = defaultdict(list)
         self._latest: Block | None = None
         self._flushed_at = -np.inf
+        try:
+            self._begin(project, scenario, layout, column_depths)
+        except BaseException:
+            with suppress(OSError, RuntimeError):
+                self._file.close()
+            raise
+
+    def _begin(self, project: Project, scenario: Scenario, layout: Layout | None, column_depths: Floats | None) -> None:
+        file = self._file
         file.attrs.update(
             format_version=FORMAT_VERSION, program_version=VERSION, scenario=scenario.name,
             complete=False, energy_imbalance=0.0, warnings="[]", stop_reason="",
@@ -145,6 +187,7 @@ class ResultWriter:
     def is_empty(self) -> bool:
         return self._latest is None and not len(self._growing["time"])
 
+    @_writing()
     def take_over(self, earlier: Result) -> None:
         """Begin with the rows of an earlier part of the same run. They are read, so any damage shows here."""
         for name, (shape, dtype, units) in earlier.growing_datasets().items():
@@ -159,6 +202,7 @@ class ResultWriter:
         self._flush()
         self._file.attrs.update(earlier.attributes("/"))
 
+    @_writing()
     def append(self, block: Block) -> None:
         rows = self._borehole_rows(block)
         for group, series in (("field", block.field), ("circuits", block.circuits)):
@@ -211,6 +255,7 @@ class ResultWriter:
                 _extend(dataset, values)
 
     def _flush(self) -> None:
+        _check_room(self._path.parent, sum(part.nbytes for parts in self._waiting.values() for part in parts))
         # Times are written last, as a reader goes by their lengths.
         self._write([name for name in self._waiting if not name.endswith("time")])
         with TIMES_LOCK:
@@ -230,13 +275,15 @@ class ResultWriter:
         self._file.flush()
         self._flushed_at = time.monotonic()
 
+    @_writing()
     def write_checkpoint(self, state: State, path: Path) -> None:
         """Store the file as Stop would leave it. A kill may tear the file that is written, but never this copy."""
         self._flush()
+        _check_room(path.parent, self._file.id.get_filesize() + sum(array.nbytes for array in state.arrays))
         draft = path.with_suffix(".tmp")
         try:
             draft.unlink(missing_ok=True)
-            with h5py.File(draft, "w") as copy:
+            with _create(draft) as copy:
                 copy.attrs.update(self._file.attrs)
                 for name in self._file:
                     self._file.copy(name, copy)
@@ -247,6 +294,7 @@ class ResultWriter:
         finally:
             draft.unlink(missing_ok=True)
 
+    @_writing()
     def close(self, complete: bool, stop_reason: str = "", state: State | None = None) -> None:
         """With its `state`, a run that was stopped can be resumed."""
         try:
