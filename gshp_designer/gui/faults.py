@@ -11,12 +11,13 @@ from types import TracebackType
 from PySide6 import __version__ as qt_version
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QFontDatabase, QGuiApplication
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QPlainTextEdit, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QApplication, QDialog, QDialogButtonBox, QPlainTextEdit, QVBoxLayout, QWidget
 
 from gshp_designer.gui import theme
 from gshp_designer.gui.dialogs import APPLICATION
 from gshp_designer.gui.models.scratch import data_folder
 from gshp_designer.gui.project_files import ProjectFiles
+from gshp_designer.results.reader import UnreadableResultError
 from gshp_designer.version import VERSION
 
 _MOST_LOG_BYTES = 1_000_000
@@ -27,9 +28,10 @@ _TEXT = (
 
 
 class FaultDialog(QDialog):
-    """Not modal, and each fault shows once, since one in drawing comes again at every frame."""
+    """Each fault shows once, since one in drawing comes again at every frame."""
 
     _arrived = Signal(str)
+    _came_upon_damage = Signal()
 
     def __init__(self, window: QWidget, files: ProjectFiles) -> None:
         super().__init__(window)
@@ -49,6 +51,7 @@ class FaultDialog(QDialog):
             layout.addWidget(widget)
         self.resize(760, 440)
         self._arrived.connect(self._show_fault, Qt.ConnectionType.QueuedConnection)
+        self._came_upon_damage.connect(files.check, Qt.ConnectionType.QueuedConnection)
 
     def catch_all(self) -> None:
         sys.excepthook = self.take
@@ -56,6 +59,9 @@ class FaultDialog(QDialog):
 
     def take(self, kind: type[BaseException], error: BaseException | None, trace: TracebackType | None) -> None:
         """From any thread."""
+        if isinstance(error, UnreadableResultError):  # a view has come upon it, and the notice bar will say so
+            self._came_upon_damage.emit()
+            return
         if (text := "".join(traceback.format_exception(kind, error, trace))) in self._seen:
             return
         self._seen.add(text)
@@ -74,6 +80,9 @@ class FaultDialog(QDialog):
 
     def _show_fault(self, entry: str) -> None:
         self.log.appendPlainText(entry)
+        # An open dialog would block this one, unless this one is modal too.
+        if not self.isVisible():
+            self.setModal(QApplication.activeModalWidget() is not None)
         self.show()
         self._files.autosave.save_now()
 

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QFrame, QHBoxLayout, QPushButton, QToolButton
 
 from gshp_designer.gui import theme
 from gshp_designer.gui.models.document import Document
-from gshp_designer.gui.models.result_set import STOPPED, ResultSet
+from gshp_designer.gui.models.result_set import OUT_OF_DATE, STOPPED, ResultSet
 from gshp_designer.gui.project_files import ProjectFiles
 
 _MOST_NAMES = 3
@@ -68,13 +68,18 @@ class NoticeBar(QFrame):
         if results.running is not None:
             return notices
         names = dict(zip(document.keys, (f'"{each.name[:40]}"' for each in document.project.scenarios), strict=True))
-        if lost := [key for key in document.keys if key in results.lost]:
-            listed = ", ".join(names[key] for key in lost[:_MOST_NAMES]) + " and more" * (len(lost) > _MOST_NAMES)
-            is_unreadable = any(map(results.troubles.get, lost))
-            text = f"The results of {listed} cannot be read; Messages says why." if is_unreadable else ""
-            notices.append(
-                _Notice(text or f"No results were found for {listed}.", {"Run now": partial(self._run, lost)})
-            )
+        lost = [key for key in document.keys if key in results.lost]
+        foreign = [key for key in document.keys if key in results.foreign and results.status(key) == OUT_OF_DATE]
+        for keys, text in (
+            (
+                [key for key in lost if results.troubles.get(key)],
+                "The results of {} cannot be read; Messages says why.",
+            ),
+            ([key for key in lost if not results.troubles.get(key)], "No results were found for {}."),
+            (foreign, "The stored results of {} come from other inputs."),
+        ):
+            listed = ", ".join(names[key] for key in keys[:_MOST_NAMES]) + " and more" * (len(keys) > _MOST_NAMES)
+            notices += [_Notice(text.format(listed), {"Run now": partial(self._run, keys)})] * bool(keys)
         if results.status(key := document.current) == STOPPED:
             actions = {"Resume": self._resume} if results.resumable(key) else {}
             if earlier := results.last_complete(key):

@@ -1,6 +1,5 @@
 """New, Open, Save and recent files, with the prompt that keeps unsaved work from being lost."""
 
-import hashlib
 from collections.abc import Callable
 from pathlib import Path
 
@@ -8,10 +7,12 @@ from PySide6.QtCore import QObject, QSettings, QTimer, Signal
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from gshp_designer.gui import dialogs
-from gshp_designer.gui.models.document import Document
+from gshp_designer.gui.models.document import Document, digest_of
 from gshp_designer.gui.models.result_set import ResultSet, stamp_of
 from gshp_designer.gui.recovery import Autosave
 from gshp_designer.gui.runs import Runs
+from gshp_designer.project import errors
+from gshp_designer.project.editing import with_values
 from gshp_designer.project.errors import InputError
 from gshp_designer.project.examples import example, new_project
 from gshp_designer.project.files import SUFFIX, read_project, save
@@ -24,7 +25,7 @@ _FILTER = f"GSHP Designer projects (*{SUFFIX});;All files (*)"
 
 def recent_files() -> list[Path]:
     stored = QSettings().value("recent_files", [], list)
-    return [Path(name) for name in stored] if isinstance(stored, list) else []
+    return [Path(name) for name in stored if isinstance(name, str)] if isinstance(stored, list) else []
 
 
 def _remember(path: Path) -> None:
@@ -32,26 +33,21 @@ def _remember(path: Path) -> None:
     QSettings().setValue("recent_files", [str(each) for each in [path, *others][:_MOST_RECENT]])
 
 
-def _digest(path: Path | None) -> str:
-    """Empty where there is no file. Programs that synchronise folders touch files without changing them."""
-    try:
-        return hashlib.sha256(path.read_bytes()).hexdigest() if path else ""
-    except OSError:
-        return ""
-
-
 class ProjectFiles(QObject):
-    """`settle` makes the window take in what is being typed and let go of the result files."""
+    """`settle` makes the window take in what is being typed, and `let_go` returns once it reads no result file."""
 
     saved = Signal()
     checked = Signal()  # `elsewhere` has changed
 
     def __init__(
-        self, window: QWidget, document: Document, results: ResultSet, runs: Runs, settle: Callable[[], None]
-    ) -> None:
+        self, window: QWidget, document: Document, results: ResultSet, runs: Runs, settle: Callable[[], None],
+        let_go: Callable[[], None],
+    ) -> None:  # fmt: skip
         super().__init__(window)
         self._window, self._document, self._results, self._runs, self._settle = window, document, results, runs, settle
-        runs.busy_changed.connect(self._store_results)
+        self._let_go = let_go
+        self._is_stored = True  # whether the results could be stored when that was last tried
+        runs.busy_changed.connect(self._store_after_run)
         self.autosave = Autosave(window, document, results)
         for signal in (runs.busy_changed, self.saved):
             signal.connect(self.autosave.save_now)
@@ -63,27 +59,30 @@ class ProjectFiles(QObject):
         self.saved.connect(self._begin_watching)
 
     def _begin_watching(self) -> None:
-        self._stamp = ()
+        self._stamp, self.elsewhere = (), ""
         self._check_project()
         self._watch.start()
 
     def check(self) -> None:
         """Notice what other programs have done to the project's files."""
         self._check_project()
-        if not self._runs.busy:
-            self._results.check_files()
+        self._results.check_files()
 
     def _check_project(self) -> None:
         path = self._document.path
         if (stamp := path and stamp_of(path)) != self._stamp:
-            self._stamp, digest = stamp, _digest(path)
+            digest = digest_of(path)
+            if stamp and not digest:  # another program holds it for now
+                return
+            self._stamp = stamp
             self.elsewhere = "" if digest == self._document.digest else "changed" if digest else "removed"
             self.checked.emit()
 
     def reload(self) -> None:
-        path, is_edited = self._document.path, not self._document.undo_stack.isClean()
-        text = "Reloading loses the changes that were made in this window."
-        if path and (not is_edited or dialogs.ask(self._window, text, "Reload anyway")):
+        self._settle()
+        path, has_work = self._document.path, self._results.has_unsaved or not self._document.undo_stack.isClean()
+        text = "Reloading loses the changes and results that were not saved in this window."
+        if path and (not has_work or dialogs.ask(self._window, text, "Reload anyway")):
             self._replace(lambda: read_project(path), path, may_lose=True)
 
     def new(self) -> None:
@@ -106,7 +105,7 @@ class ProjectFiles(QObject):
             read()  # before the prompt, so that a file that cannot be opened costs nothing
             if not (may_lose or self.may_leave()):
                 return
-            digest, project = _digest(path), read()  # again, as the prompt may just have saved this very file
+            digest, project = digest_of(path), read()  # again, as the prompt may just have saved this very file
         except InputError as error:
             dialogs.warn(self._window, str(error))
             return
@@ -121,11 +120,14 @@ class ProjectFiles(QObject):
         document = self._document
         self._check_project()
         edited = not document.undo_stack.isClean() or self.elsewhere == "removed"
-        if not edited and not self._results.has_unsaved and not (document.path is None and self._runs.busy):
+        if not edited and not self._results.has_unsaved:
             return True
         what = "the changes to" if edited else "the results of"
         answer = dialogs.ask_to_save(self._window, f'Save {what} "{document.project.name}"?')
-        return self.save() if answer == dialogs.Button.Save else answer == dialogs.Button.Discard
+        if answer != dialogs.Button.Save or not self.save():
+            return answer == dialogs.Button.Discard
+        self._runs.stop_and_wait()  # here, so that the window stays if what it has computed cannot be saved
+        return self._is_stored
 
     def release(self) -> None:
         """Stop the run, which keeps what it computed, and let go of the project's files."""
@@ -141,7 +143,7 @@ class ProjectFiles(QObject):
     def save(self) -> bool:
         if (path := self._document.path) is None:
             return self.save_as()
-        if _digest(path) not in ("", self._document.digest):
+        if digest_of(path) not in ("", self._document.digest):
             text = f'Another program has changed "{path.name}" since it was opened here.'
             answer = dialogs.ask(self._window, text, "Save as…", "Overwrite")
             if answer != "Overwrite":
@@ -163,28 +165,32 @@ class ProjectFiles(QObject):
     def _write(self, path: Path) -> bool:
         self._settle()
         document = self._document
-        if document.project.name == new_project().name and path.stem.strip():
-            document.edit("Name the project", {("name",): path.stem[:200]})
+        is_nameless = document.project.name == new_project().name and path.stem.strip()
+        name: dict[errors.Path, str] = {("name",): path.stem[:200]} if is_nameless else {}
         try:
-            save(document.stored, path)
+            save(with_values(document.stored, name) if name else document.stored, path)
         except InputError as error:
             dialogs.warn(self._window, str(error))
             return False
-        document.path, document.digest = path, _digest(path)
+        if name:
+            document.edit("Name the project", name)
+        document.path, document.digest = path, digest_of(path)
         document.undo_stack.setClean()
         _remember(path)
-        is_whole = self._store_results()
+        self._store_results(after_run=False)
         self.saved.emit()
-        return is_whole
+        return self._is_stored
 
-    def _store_results(self) -> bool:
-        """After a save, and again when a run ends, as a file cannot move while it is written."""
-        if self._runs.busy or not self._document.undo_stack.isClean():
-            return True
-        self._settle()
+    def _store_after_run(self) -> None:
+        """A file cannot move while it is written, so a save during a run has left it behind."""
+        if not self._runs.busy and self._document.is_as_in_its_file():
+            self._store_results(after_run=True)
+
+    def _store_results(self, after_run: bool) -> None:
+        self._let_go()
         try:
-            self._results.store()
+            self._results.store(after_run=after_run)
+            self._is_stored = True
         except InputError as error:
+            self._is_stored = False
             dialogs.warn(self._window, str(error))
-            return False
-        return True

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QWidget
 from gshp_designer.gui import dialogs
 from gshp_designer.gui.models.document import Document
 from gshp_designer.gui.models.result_set import ResultSet
-from gshp_designer.gui.models.scratch import Scratch
+from gshp_designer.gui.models.scratch import Scratch, data_folder
 from gshp_designer.project.errors import InputError
 from gshp_designer.project.files import read_project, save, write_atomically
 from gshp_designer.project.model import Project
@@ -31,6 +31,7 @@ class Autosave(QObject):
         self._window, self._document, self._results = window, document, results
         self._writer = ThreadPoolExecutor(1, "autosave")  # a project with years of weather takes a while
         self._written: tuple[Path, Project, str] | None = None
+        self._copy: Path | None = None  # where one may lie, even if the last try has failed
         self.trouble = ""
         self._timer = QTimer(self, interval=_DELAY_MS, singleShot=True)
         self._timer.timeout.connect(self.save_now)
@@ -42,21 +43,26 @@ class Autosave(QObject):
 
     def save_now(self) -> None:
         document, results = self._document, self._results
-        if document.undo_stack.isClean() and not results.scratch_files:
-            if self._written:
-                self._writer.submit((self._written[0] / _PROJECT).unlink, missing_ok=True)
-            self._written, self.trouble = None, ""
+        if document.undo_stack.isClean() and not results.has_unsaved:
+            self._writer.submit(self._withdraw, self._copy)
+            self._copy = self._written = None
             return
-        names = [results.scratch_files.get(key) for key in document.keys]
+        names = results.waiting_files()
         about = json.dumps({"path": document.path and str(document.path), "digest": document.digest, "results": names})
         try:
-            wanted = results.scratch().folder, document.stored, about
-        except OSError as error:
-            self._report(str(error.strerror))
-            return
-        if wanted != self._written:
-            self._written = wanted
+            scratch = results.scratch()
+        except OSError:
+            scratch = None
+        if scratch is None or not scratch.is_found_again:
+            self._report(f"cannot be saved in {data_folder()}")
+        elif (wanted := (scratch.folder, document.stored, about)) != self._written:
+            self._copy, self._written = scratch.folder / _PROJECT, wanted
             self._writer.submit(self._write, *wanted)
+
+    def _withdraw(self, copy: Path | None) -> None:
+        self._report("")
+        if copy:
+            copy.unlink(missing_ok=True)
 
     def _write(self, folder: Path, project: Project, about: str) -> None:
         try:
@@ -75,8 +81,8 @@ class Autosave(QObject):
     def stop(self) -> None:
         """Return once nothing is being written."""
         self._timer.stop()
-        self._writer.submit(int).result()
-        self._written = None
+        self._writer.submit(self._report, "").result()
+        self._copy = self._written = None
 
     def offer_recovery(self) -> bool:
         """Returns whether a project was recovered. What is put off is offered again next time."""
@@ -97,6 +103,7 @@ class Autosave(QObject):
             return False
         when = dt.datetime.fromtimestamp(file.stat().st_mtime)
         text = f'The program ended while "{project.name}" had unsaved work, last kept on {when:%Y-%m-%d at %H:%M}.'
+        text += "\n\nCancel keeps it until the next start."
         answer = dialogs.ask(self._window, text, "Recover", "Discard it")
         if answer == "Discard it":
             scratch.remove()
@@ -108,6 +115,7 @@ class Autosave(QObject):
             path, digest, names = about["path"] and Path(about["path"]), about["digest"], list(about["results"])
         self._document.open(project, path, digest)
         self._document.undo_stack.resetClean()
+        self._copy = file
         pairs = zip(self._document.keys, names, strict=False)
         self._results.recover(scratch, {key: Path(name).name for key, name in pairs if name})
         return True

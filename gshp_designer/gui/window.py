@@ -46,7 +46,7 @@ class MainWindow(QMainWindow):
         self.results = ResultSet(self.document)
         self.runs = Runs(self.document, self.results, self)
         self.workspace = Workspace(self.document, self.results)
-        self.files = ProjectFiles(self, self.document, self.results, self.runs, self._settle)
+        self.files = ProjectFiles(self, self.document, self.results, self.runs, self._settle, self.workspace.maps.wait)
         self.start_page = StartPage(self.files)
         self.pages = QStackedWidget()
         self.pages.addWidget(self.start_page)
@@ -278,9 +278,10 @@ class MainWindow(QMainWindow):
         self.imports.dropped(file)
 
     def closeEvent(self, event: QCloseEvent) -> None:
+        event.ignore()  # first, so that a fault while saving leaves the window open
         if not self.files.may_leave():
-            event.ignore()
             return
+        event.accept()
         for dialog in self.findChildren(QDialog):
             dialog.reject()  # which stops a search
         self.preferences.store_layout(self.workspace.splitters)
@@ -289,4 +290,3 @@ class MainWindow(QMainWindow):
         self.hide()  # a run that is still compiling takes some seconds to stop
         self.files.release()
         self.document.undo_stack.clear()  # or it would, as it is destroyed, signal to widgets that are gone
-        event.accept()

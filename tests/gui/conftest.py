@@ -5,7 +5,7 @@ from PySide6.QtCore import QSettings, Qt
 from PySide6.QtWidgets import QApplication
 
 from gshp_designer.exchange import units
-from gshp_designer.gui import faults
+from gshp_designer.gui import faults, recovery
 from gshp_designer.gui.application import prepare
 from gshp_designer.gui.models import scratch
 from tests.gui.engineer import Engineer
@@ -23,7 +23,7 @@ def application(qapp):
 @pytest.fixture
 def start(application, qtbot, tmp_path, monkeypatch):
     """Opens a window, and returns someone who works in it."""
-    for module in (scratch, faults):
+    for module in (scratch, faults, recovery):
         monkeypatch.setattr(module, "data_folder", lambda: tmp_path / "data")
     QSettings.setDefaultFormat(QSettings.Format.IniFormat)
     QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(tmp_path / "settings"))

@@ -1,5 +1,6 @@
 """The open project, with its undo history. Every edit is one step from one immutable state to the next."""
 
+import hashlib
 import itertools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -31,6 +32,14 @@ _GROUP_OF_PART = {"ground": "layers", "costs": "plot", "national_grid": "site_pl
 
 def new_scenario_key() -> int:
     return next(_scenario_keys)
+
+
+def digest_of(path: Path | None) -> str:
+    """Empty where no file can be read. Programs that synchronise folders touch files without changing them."""
+    try:
+        return hashlib.sha256(path.read_bytes()).hexdigest() if path else ""
+    except OSError:
+        return ""
 
 
 @dataclass(frozen=True)
@@ -117,6 +126,10 @@ class Document(QObject):
         elif self.is_own(str(path[0])):
             return errors.InputError(f"in the scenarios that use the base, {conflict.reason}", "", ("scenarios",))
         return errors.InputError(conflict.reason, errors.path_text(path), path)
+
+    def is_as_in_its_file(self) -> bool:
+        """Whether neither this window nor another program has changed the project since it was read or saved."""
+        return bool(self.digest) and self.undo_stack.isClean() and digest_of(self.path) == self.digest
 
     @property
     def row(self) -> int:

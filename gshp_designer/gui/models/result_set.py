@@ -1,9 +1,10 @@
 """The results of the open project's scenarios, and where their files are kept.
 
-Results of a saved project go straight to its results folder. While there are unsaved changes they go to a scratch
-folder and move in on Save, so that the results on disk always belong to the project on disk.
+Results of a saved project go straight to its results folder. While the project differs from its file they go to a
+scratch folder and move in on Save, so that the results on disk always belong to the project on disk.
 """
 
+import os
 import uuid
 from collections.abc import Callable
 from contextlib import suppress
@@ -43,6 +44,14 @@ def stamp_of(path: Path) -> tuple[int, int] | None:
         return None
 
 
+def _takes_files(folder: Path) -> bool:
+    try:
+        folder.mkdir(exist_ok=True)
+    except OSError:
+        return False
+    return os.access(folder, os.W_OK)
+
+
 @dataclass(frozen=True)
 class Shown:
     """A result under its scenario's present name and colour."""
@@ -66,14 +75,17 @@ class ResultSet(QObject):
         self._document = document
         self._results: dict[int, Result] = {}
         self._scratch: Scratch | None = None
-        self.scratch_files: dict[int, str] = {}  # by key, the names of the results that wait there
+        self._scratch_names: dict[int, str] = {}  # by key, of the files that runs there write
+        self._homes: dict[int, Path] = {}  # by key, the files of the scenarios as they were last saved
         self._stamps: dict[int, object] = {}  # of the files as they were read
         self.lost: set[int] = set()  # scenarios whose file is missing or cannot be read
+        self.foreign: set[int] = set()  # those whose file was found to hold a run of other inputs
         self._is_current: dict[int, bool] = {}
         self._yields: dict[str, float] | None = None
         self.troubles: dict[int, str] = {}  # why a run failed or a file cannot be read
         self.hidden: set[int] = set()
         self.running: int | None = None
+        self._written: Path | None = None  # by the run
         document.opened.connect(self._load)
         document.changed.connect(self._notify)
 
@@ -93,22 +105,52 @@ class ResultSet(QObject):
     def _load(self) -> None:
         self.discard()
         document = self._document
-        for key, scenario in zip(document.keys, document.project.scenarios, strict=True):
-            if document.path:
-                self._take_found(key, partial(find_result, document.path, document.stored, scenario))
-                self.lost |= {key} - self._results.keys()
+        if document.path:
+            self._homes = self._files_in(results_folder(document.path))
+            for key, scenario in zip(document.keys, document.stored.scenarios, strict=True):
+                self._look_for(key, partial(find_result, document.path, document.stored, scenario))
+
+    def _files_in(self, folder: Path) -> dict[int, Path]:
+        scenarios = zip(self._document.keys, self._document.stored.scenarios, strict=True)
+        return {key: result_file(folder, scenario.name) for key, scenario in scenarios}
+
+    def _look_for(self, key: int, find: Callable[[], Result | None]) -> None:
+        """Go by what is on disk, whoever has put it there."""
+        self._results.pop(key, None)
+        self.troubles.pop(key, None)
+        self._take_found(key, find)
+        self.lost |= {key} - self._results.keys()
+        self.foreign.discard(key)
+        if key in self._results and not self._fits(key, self._results[key]):
+            self.foreign.add(key)
 
     def _take_found(self, key: int, find: Callable[[], Result | None]) -> None:
+        self._stamps[key] = self._stamp(key)
         try:
             if found := find():
                 self._results[key] = found
                 self.take(key, found.path, notify=False)
         except InputError as error:
             self.troubles[key] = str(error)
+            self.lost |= {key} - self._results.keys()
+            if isinstance(error.__context__, BlockingIOError):
+                del self._stamps[key]  # look again, as a writer that is killed leaves no sign of its end
+
+    def _stamp(self, key: int) -> object:
+        """Of the file that is shown, and of the one that another program's run would write."""
+        paths = [self._results[key].path] if key in self._results else []
+        if key in self._homes and not self._is_waiting(key):
+            paths.append(self._homes[key])
+        return list(map(stamp_of, paths))
+
+    def _fits(self, key: int, result: Result) -> bool:
+        project = self._document.stored
+        return result.is_current(project, project.scenarios[self._document.keys.index(key)])
 
     def discard(self) -> None:
         """Forget all results, and delete what was never saved."""
-        self._results, self.troubles, self.hidden, self.lost, self.scratch_files = {}, {}, set(), set(), {}
+        self._results, self.troubles, self._scratch_names, self._homes = {}, {}, {}, {}
+        self.hidden, self.lost, self.foreign = set(), set(), set()
         if self._scratch:
             self._scratch.remove()
             self._scratch = None
@@ -117,32 +159,53 @@ class ResultSet(QObject):
         self._scratch = self._scratch or Scratch.new()
         return self._scratch
 
+    def _scratch_file(self, key: int) -> Path:
+        return self.scratch().folder / self._scratch_names.setdefault(key, f"{uuid.uuid4().hex[:12]}.h5")
+
+    def _is_waiting(self, key: int) -> bool:
+        path = self._written if key == self.running else key in self._results and self._results[key].path
+        return bool(path and self._scratch and path.parent == self._scratch.folder)
+
+    def waiting_files(self) -> list[str | None]:
+        """For each scenario, the name of its result in the scratch folder, if that is where it is."""
+        return [self._scratch_names[key] if self._is_waiting(key) else None for key in self._document.keys]
+
     def recover(self, scratch: Scratch, names: dict[int, str]) -> None:
         """Go on in the folder of a window that has crashed, with the results of these `names` by key."""
-        self._scratch, self.scratch_files = scratch, names
+        self._scratch, self._scratch_names = scratch, names
         for key, name in names.items():
             self._take_found(key, partial(open_latest, scratch.folder / name))
-        self.lost -= self._results.keys()
+        self.foreign.clear()  # it is the recovered edits that set them apart
         self._notify()
 
     def check_files(self) -> None:
-        """Notice those that were deleted, or written anew by another program."""
-        for key, result in list(self._results.items()):
-            if key != self.running and stamp_of(result.path) != self._stamps.get(key):
-                del self._results[key]
-                self.take(key, result.path)
+        """Notice those that were deleted or written by another program, and damage that a view has come upon."""
+        before = dict(self._results), dict(self.troubles)
+        for key in self._document.keys:
+            path = self._scratch_file(key) if self._is_waiting(key) else self._homes.get(key)
+            if key == self.running or path is None or path == self._written:
+                continue
+            if self._stamp(key) != self._stamps.get(key):
+                self._look_for(key, partial(open_latest, path))
+            elif key in self._results and self._results[key].damage:
+                self._lose(key, self._results[key].damage)
+        if (self._results, self.troubles) != before:
+            self._notify()
+
+    def _lose(self, key: int, trouble: str) -> None:
+        self._results.pop(key, None)
+        self.lost.add(key)
+        self.troubles[key], self._stamps[key] = trouble, self._stamp(key)
 
     def last_complete(self, key: int) -> Path | None:
         """The file of the complete result that a run which was stopped would have replaced."""
-        document, result = self._document, self._results.get(key)
+        result = self._results.get(key)
         if result is None or result.complete or key == self.running:
             return None
-        name = document.project.scenarios[document.keys.index(key)].name
-        saved = [result_file(results_folder(document.path), name)] if document.path else []
-        waiting = (
-            [self._scratch.folder / self.scratch_files[key]] if self._scratch and key in self.scratch_files else []
-        )
-        for path in (each for own in waiting + saved for each in (own, previous_file(own)) if each.exists()):
+        saved = [self._homes[key]] if key in self._homes else []
+        waiting = [self._scratch_file(key)] if key in self._scratch_names else []
+        files = waiting + saved if self._is_waiting(key) else saved + waiting
+        for path in (each for own in files for each in (own, previous_file(own)) if each.exists()):
             with suppress(InputError):
                 if Result(path).complete:
                     return path
@@ -152,87 +215,115 @@ class ResultSet(QObject):
         """Show the result in a file, or what a run has added to it since."""
         self.troubles.pop(key, None)
         self.lost.discard(key)
-        self._stamps[key] = stamp_of(path)
         try:
             if key in self._results and self._results[key].path == path:
                 self._results[key].refresh()
             else:
                 self._results[key] = Result(path)
+            self._stamps[key] = self._stamp(key)
             self._results[key].summary()  # so that a damaged file shows here, not while a view is drawn
         except InputError as error:
-            self._results.pop(key, None)
-            self.lost.add(key)
-            self.troubles[key] = str(error)
+            self._lose(key, str(error))
         if notify:
             self._notify()
 
     def start(self, key: int) -> Path:
         """Mark a scenario as running. Returns the file for its run."""
-        document, self.running = self._document, key
-        self.hidden.discard(key)
-        if document.path and document.undo_stack.isClean():
-            path = result_file(results_folder(document.path), document.project.scenarios[document.keys.index(key)].name)
+        document = self._document
+        if document.path and document.is_as_in_its_file() and _takes_files(folder := results_folder(document.path)):
+            path = self._homes[key] = self._files_in(folder)[key]
         else:
-            path = self.scratch().folder / self.scratch_files.setdefault(key, f"{uuid.uuid4().hex[:12]}.h5")
+            path = self._scratch_file(key)
+        self.running, self._written = key, path
         replaced = (path, checkpoint_file(path), previous_file(path))
         self._results = {each: result for each, result in self._results.items() if result.path not in replaced}
-        self.lost.discard(key)
+        for marked in (self.hidden, self.lost, self.foreign):
+            marked.discard(key)
         self._notify()
         return path
 
     def finish(self, key: int, path: Path) -> None:
-        self.running = None
+        self.running = self._written = None
         self._take_found(key, partial(open_latest, path))
         self._notify()
 
     @property
     def has_unsaved(self) -> bool:
-        scratch = self._scratch and self._scratch.folder
-        return any(self._results[key].path.parent == scratch for key in self._document.keys if key in self._results)
+        return any(self.waiting_files())
 
-    def store(self) -> None:
-        """Bring the results into the saved project's folder, under their scenarios' present names."""
+    def store(self, *, after_run: bool = False) -> None:
+        """Bring the results into the saved project's folder, under their scenarios' present names.
+
+        The file that a run is writing stays where it is.
+        """
         document = self._document
         if document.path is None:
             return
         if len({scenario.name for scenario in document.project.scenarios}) < len(document.keys):
             raise InputError("the results cannot be saved while two scenarios share a name. Rename one and save again.")
-        folder = results_folder(document.path)
-        targets = {
-            key: result_file(folder, scenario.name)
-            for key, scenario in zip(document.keys, document.project.scenarios, strict=True)
-            if key in self._results and self._results[key].path.exists()
-        }
-        copies = {
-            self._results[key].path: target for key, target in targets.items() if self._results[key].path != target
-        }
+        homes = self._files_in(folder := results_folder(document.path))
+        keys = [
+            key
+            for key in document.keys
+            if key in self._results
+            and key != self.running
+            and homes[key] != self._written
+            and self._results[key].path.exists()
+            and not (after_run and self._waits_for_save(key, homes[key]))
+        ]
+        copies = {}
+        for key in keys:
+            self._prefer_what_fits(key, homes[key])
+            if (source := self._results[key].path) not in (homes[key], checkpoint_file(homes[key])):
+                copies[source] = homes[key]
+                if (kept := self.last_complete(key)) and kept not in (homes[key], previous_file(homes[key])):
+                    copies[kept] = previous_file(homes[key])
+        self._homes = homes  # only now, as the last complete results are found by the old ones
         try:
             copy_results(copies)
+            self._follow(copies, keys)
         except OSError as error:
             raise InputError(
                 f"the results cannot be saved ({error.strerror}). Save in another folder.", str(folder)
             ) from None
-        for source in copies.keys() - targets.values():
-            if source.parent == folder:  # of a renamed scenario
-                with suppress(OSError):
-                    source.unlink()
+        finally:
+            self._stamps |= {key: self._stamp(key) for key in self._results}
+            self._notify()
+
+    def _waits_for_save(self, key: int, home: Path) -> bool:
+        """Whether storing it would replace a result that may be worth more, which only Save should do."""
+        is_stale = self._is_waiting(key) and self.status(key) == OUT_OF_DATE
+        return is_stale or self._results[key].path == previous_file(home)
+
+    def _prefer_what_fits(self, key: int, home: Path) -> None:
+        """A result that Undo has put out of date must not replace the one that Undo has made current again."""
+        if self.status(key) == OUT_OF_DATE:
+            with suppress(InputError):
+                if (saved := open_latest(home)) and self._fits(key, saved):
+                    self._results[key] = saved
+
+    def _follow(self, copies: dict[Path, Path], keys: list[int]) -> None:
+        """Go over to the copies of the results of `keys`, and delete what they leave behind."""
         # The file of a deleted scenario may just have been replaced by a namesake's.
-        self._results = {k: r for k, r in self._results.items() if k in targets or r.path not in copies.values()}
-        for key, target in targets.items():
-            self._results[key].path, self._stamps[key] = target, stamp_of(target)
-            self.scratch_files.pop(key, None)
-            if self._results[key].complete:
-                previous_file(target).unlink(missing_ok=True)
-        self._notify()
+        self._results = {k: r for k, r in self._results.items() if k in keys or r.path not in copies.values()}
+        spent = [source for source, target in copies.items() if source.parent == target.parent]  # of renamed scenarios
+        for key in keys:
+            result = self._results[key]
+            result.path = copies.get(result.path, result.path)
+            self._scratch_names.pop(key, None)
+            spent += [previous_file(result.path)] * result.complete
+        for path in set(spent) - set(copies.values()):
+            with suppress(OSError):
+                path.unlink()
 
     def status(self, key: int) -> str:
         if key == self.running:
             return RUNNING
         if key not in self._results:
             return NOT_RUN
-        result, project = self._results[key], self._document.stored
+        result = self._results[key]
         if key not in self._is_current:
-            self._is_current[key] = result.is_current(project, project.scenarios[self._document.keys.index(key)])
+            self._is_current[key] = self._fits(key, result)
         return OUT_OF_DATE if not self._is_current[key] else CURRENT if result.complete else STOPPED
 
     def resumable(self, key: int) -> Result | None:

@@ -34,6 +34,11 @@ class Scratch:
         folders = sorted((data_folder() / "unsaved").glob("*/"), key=lambda each: -each.stat().st_mtime)
         return [each for each in map(cls, folders) if each.is_held]
 
+    @property
+    def is_found_again(self) -> bool:
+        """Whether the next start looks here."""
+        return self.folder.is_relative_to(data_folder())
+
     def release(self) -> None:
         self._lock.unlock()
 
