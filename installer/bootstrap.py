@@ -54,11 +54,21 @@ def install(extras: str) -> None:
     stamp.write_text(wanted)
 
 
+def qt_folder() -> Path:
+    return next(ENVIRONMENT.glob("lib/python*/site-packages/PySide6/Qt"))
+
+
 def provide_qt_libraries(window: bool) -> None:
-    if sys.platform == "linux":
-        qt_folder = next(ENVIRONMENT.glob("lib/python*/site-packages/PySide6/Qt"))
-        if remedy := system_packages.provide(qt_folder, window):
-            sys.exit(remedy)
+    if sys.platform == "linux" and (remedy := system_packages.provide(qt_folder(), window)):
+        sys.exit(remedy)
+
+
+def provide_virtual_screen() -> None:
+    """The other tests can do without."""
+    if sys.platform != "linux":
+        print("The test that drives the real program will be skipped, as it needs Linux.", flush=True)
+    elif reason := system_packages.provide_virtual_screen(qt_folder()):
+        print(reason, flush=True)
 
 
 def has_display() -> bool:
@@ -75,6 +85,7 @@ def main(arguments: list[str]) -> int:
     if arguments:
         install("[test]")
         provide_qt_libraries(window=False)
+        provide_virtual_screen()
         os.chdir(ROOT)
         return call(PYTHON, "-m", "pytest", *(arguments[1:] or IN_PARALLEL))
     install("")

@@ -6,11 +6,17 @@ import shlex
 import shutil
 import subprocess
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 
 _NEEDED_HEADLESS = ("lib/libQt6Widgets.so.6", "lib/libQt6Svg.so.6", "plugins/platforms/libqoffscreen.so")
 _NEEDED_FOR_A_WINDOW = ("plugins/platforms/libqxcb.so",)
 _FONTS = "fonts-dejavu-core"
+_TOOLS = {
+    "Xvfb": {"apt-get": "xvfb", "dnf": "xorg-x11-server-Xvfb", "zypper": "xorg-x11-server-Xvfb"},
+    "xdotool": {"apt-get": "xdotool", "dnf": "xdotool", "zypper": "xdotool"},
+}
+"""With which a test drives the real program, and their packages."""
 _IRREGULAR_PACKAGES = {"libglib-2.0.so.0": "libglib2.0-0", "libgthread-2.0.so.0": "libglib2.0-0", "libz.so.1": "zlib1g"}
 
 
@@ -32,14 +38,26 @@ def missing_libraries(qt_folder: Path, window: bool) -> list[str]:
     return missing_in(listing.stdout)
 
 
-def install_command(libraries: list[str], fonts: bool) -> list[str] | None:
-    """The command that installs `libraries`, if this system's package manager is one that we know."""
+def missing_tools() -> list[str]:
+    return [tool for tool in _TOOLS if not shutil.which(tool)]
+
+
+def install_command(libraries: list[str], fonts: bool, tools: Sequence[str] = ()) -> list[str] | None:
+    """The command that installs all these, if this system's package manager is one that we know."""
     if shutil.which("apt-get"):
         packages = sorted({*map(debian_package, libraries), *([_FONTS] if fonts else [])})
-        return ["apt-get", "install", "-y", "--no-install-recommends", *packages]
+        return [
+            "apt-get",
+            "install",
+            "-y",
+            "--no-install-recommends",
+            *packages,
+            *(_TOOLS[t]["apt-get"] for t in tools),
+        ]
     for manager in ("dnf", "zypper"):
         if shutil.which(manager):
-            return [manager, "install", "-y", *(f"{library}()(64bit)" for library in libraries)]
+            packages = [f"{library}()(64bit)" for library in libraries]
+            return [manager, "install", "-y", *packages, *(_TOOLS[tool][manager] for tool in tools)]
     return None
 
 
@@ -54,16 +72,40 @@ def install_as_root(command: list[str]) -> bool:
     return subprocess.run(command, env=environment, stdout=subprocess.DEVNULL).returncode == 0
 
 
+def _lacking(qt_folder: Path, window: bool, tools: bool) -> tuple[list[str], list[str] | None]:
+    """What is still missing after root has tried to install it, and the command that should."""
+
+    def look() -> tuple[list[str], list[str]]:
+        return missing_libraries(qt_folder, window), missing_tools() if tools else []
+
+    libraries, programs = look()
+    if not libraries and not programs:
+        return [], None
+    has_fonts = any(Path("/usr/share/fonts").rglob("*.[ot]tf"))
+    command = install_command(libraries, not has_fonts, programs)
+    if command and install_as_root(command):
+        libraries, programs = look()
+    return programs + libraries, command
+
+
+def _remedy(command: list[str] | None) -> str:
+    if command is None:
+        return "Install them, then try again."
+    return f"Run this, then try again:\n\n    sudo {shlex.join(command)}\n"
+
+
 def provide(qt_folder: Path, window: bool) -> str | None:
     """Install what is missing when run as root. Returns what the user must do if something still is."""
-    missing = missing_libraries(qt_folder, window)
+    missing, command = _lacking(qt_folder, window, tools=False)
     if not missing:
         return None
-    has_fonts = any(Path("/usr/share/fonts").rglob("*.[ot]tf"))
-    command = install_command(missing, fonts=not has_fonts)
-    if command and install_as_root(command) and not (missing := missing_libraries(qt_folder, window)):
+    return f"Qt needs libraries that this system lacks: {', '.join(missing)}.\n{_remedy(command)}"
+
+
+def provide_virtual_screen(qt_folder: Path) -> str | None:
+    """The same for the test that drives the real program. Returns why that test will be skipped, if it will."""
+    missing, command = _lacking(qt_folder, window=True, tools=True)
+    if not missing:
         return None
-    remedy = (
-        f"Run this, then try again:\n\n    sudo {shlex.join(command)}\n" if command else "Install them, then try again."
-    )
-    return f"Qt needs libraries that this system lacks: {', '.join(missing)}.\n{remedy}"
+    reason = f"this system lacks {', '.join(missing)}"
+    return f"The test that drives the real program will be skipped, as {reason}.\n{_remedy(command)}"

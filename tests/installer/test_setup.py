@@ -1,4 +1,5 @@
 import fnmatch
+import importlib
 import shutil
 import subprocess
 import sys
@@ -49,6 +50,43 @@ def test_missing_libraries_are_installed_as_root_and_named_otherwise(is_root, mo
     assert (remedy is None) == is_root
     assert "apt-get install -y" in told
     assert "libxcb-cursor0 libxcb-icccm4" in told
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux needs system packages")
+@pytest.mark.parametrize(
+    ("manager", "user", "status", "words"),
+    [
+        ("apt-get", 0, 0, "libxcb-icccm4 xvfb xdotool"),
+        ("dnf", 0, 0, "xorg-x11-server-Xvfb xdotool"),
+        ("apt-get", 0, 100, "will be skipped, as this system lacks Xvfb, xdotool, libxcb-cursor.so.0"),
+        ("apt-get", 1000, 0, "sudo apt-get install -y --no-install-recommends"),
+        ("pacman", 0, 0, "Install them"),
+    ],
+)
+def test_the_tests_run_with_a_virtual_screen_or_say_why_not(manager, user, status, words, monkeypatch, capsys):
+    programs, commands = {"ldd", manager}, []
+
+    def run(command, **_):
+        commands.append(command)
+        if command[0] == manager:
+            programs.update(["Xvfb", "xdotool"] * ("install" in command and not status))
+            return subprocess.CompletedProcess(command, status)
+        is_lacking = "Xvfb" not in programs and command[-1].endswith("libqxcb.so")
+        return subprocess.CompletedProcess(command, 0, LDD * is_lacking)
+
+    monkeypatch.syspath_prepend(ROOT / "installer")
+    bootstrap = importlib.import_module("bootstrap")
+    for step in ("make_environment", "install", "qt_folder"):
+        monkeypatch.setattr(bootstrap, step, lambda *_: Path("Qt"))
+    monkeypatch.setattr(subprocess, "run", run)
+    monkeypatch.setattr(shutil, "which", lambda name: name in programs)
+    monkeypatch.setattr("os.geteuid", lambda: user)
+    monkeypatch.chdir(ROOT)
+    assert bootstrap.main(["test"]) == 0
+    said = capsys.readouterr().out
+    assert words in said
+    assert ("skipped" in said) == ("Xvfb" not in programs)
+    assert commands[-1][1:3] == ["-m", "pytest"]
 
 
 def test_a_wheel_would_hold_every_package_and_resource():
