@@ -10,7 +10,7 @@ from pathlib import Path
 from .commands import EXAMPLE
 from .user import User, expect
 
-_PATIENCE = 120  # s
+_PATIENCE, _REST = 120, 10  # s
 _TITLE = "ttingen.*GSHP Designer"
 
 
@@ -31,14 +31,17 @@ def _wait(process: subprocess.Popen[bytes], what: str, has_happened: Callable[[]
     print(f"{time.perf_counter() - start:6.1f} s  until {what}", flush=True)
 
 
+def _last_written(project: Path) -> float:
+    return max((path.stat().st_mtime for path in project.with_suffix(".results").glob("*.h5")), default=0)
+
+
 def _use_on_x11(process: subprocess.Popen[bytes], project: Path) -> None:
     def press(key: str) -> None:
         _output("xdotool", "windowfocus", "--sync", _x11_window(process, _TITLE), "sleep", "1", "key", key)
 
     _wait(process, "the example is open", lambda: _x11_window(process, _TITLE))
     press("F5")
-    _wait(process, "Run writes a result", lambda: any(project.with_suffix(".results").glob("*.h5")))
-    time.sleep(10)  # for the run to end, and its results to be drawn
+    _wait(process, "Run's result has rested", lambda: 0 < _last_written(project) < time.time() - _REST)
     press("F1")
     _wait(process, "the manual is open", lambda: _x11_window(process, "^Manual"))
 
@@ -63,3 +66,6 @@ def try_out(programs: Path, user: User) -> None:
         print(said := log.read_text(encoding="ascii", errors="backslashreplace"), end="")
     expect("Traceback" not in said, "the window met an error")
     expect(user.kernels() == compiled, "the window compiled what the console had compiled")
+    if written := _last_written(project):
+        user.run(programs / "gshp", "export", project, "--table", "years", "--output", "years.csv")
+        expect(_last_written(project) == written, "the window's result was incomplete, and had to be run again")
