@@ -31,9 +31,13 @@ def main(project: Path | None) -> None:
     FaultDialog(window, window.files).catch_all()
     if sys.platform == "darwin":
         application.installEventFilter(FileOpener(window, window.files.open))
-    is_recovered = window.files.autosave.offer_recovery()
-    if project and not (is_recovered and window.document.path == project.absolute()):
-        window.attempt(lambda: window.take_file(project))
+
+    def begin() -> None:
+        is_recovered = window.files.autosave.offer_recovery()
+        if project and not (is_recovered and window.document.path == project.absolute()):
+            window.attempt(lambda: window.take_file(project))
+
+    QTimer.singleShot(0, begin)  # within the event loop, where a fault shows its dialog and does not end the program
     # Ctrl+C in the terminal closes the window as its own button does, with the prompt to save.
     signal.signal(signal.SIGINT, lambda *_: QTimer.singleShot(0, window.close))
     sys.exit(application.exec())
