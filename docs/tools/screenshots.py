@@ -15,6 +15,7 @@ from gshp_designer.exchange.dxf import read_dxf
 from gshp_designer.exchange.site_import import SiteChoices, import_site
 from gshp_designer.gui.application import prepare
 from gshp_designer.gui.models.document import Place
+from gshp_designer.gui.studies.dialog import StudyDialog
 from gshp_designer.gui.window import MainWindow
 
 IMAGES = Path(__file__).parents[1] / "images"
@@ -75,6 +76,34 @@ def take(window: MainWindow, name: str) -> None:
     window.grab().save(str(IMAGES / f"{name}.png"))
 
 
+def studied(window: MainWindow, method: str, samples: int) -> StudyDialog:
+    """For the example "apartments"."""
+    inputs = [
+        {"place": "conductivity_factor", "kind": "log_normal", "median": 1, "factor": 1.12, "steps": 3},
+        {"place": "load_factor", "kind": "triangular", "low": 0.9, "mode": 1, "high": 1.2, "steps": 2},
+        {"place": "ground.temperature_profile.mean_temperature", "kind": "normal", "mean": 12, "deviation": 0.5},
+    ]
+    study = {"method": method, "inputs": inputs[: 2 if method == "sweep" else 3], "samples": samples}
+    window.document.edit("Change the study", {("study",): study})
+    window.menus.actions["Study"].trigger()
+    dialog = QApplication.activeModalWidget()
+    dialog.start()
+    while dialog.busy:
+        settle(window)
+    return dialog
+
+
+def take_study() -> None:
+    window = MainWindow()
+    window.show()
+    project = gshp.change(gshp.example("apartments"), "simulation.quality", "draft")
+    window.document.open(gshp.change(gshp.change(project, "scenarios[0].years", 2), "plot.max_depth", 200), None)
+    dialog = studied(window, "uncertainty", samples=40)
+    dialog.grab().save(str(IMAGES / "study.png"))
+    dialog.reject()
+    window.files.release()
+
+
 def main() -> None:
     window = compared("goettingen")
     take(window, "goettingen")
@@ -121,6 +150,7 @@ def main() -> None:
         dialog.grab().save(str(IMAGES / f"{name}.png"))
         dialog.reject()
     window.files.release()
+    take_study()
 
 
 if __name__ == "__main__":

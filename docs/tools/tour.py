@@ -12,7 +12,7 @@ from PySide6.QtCore import QEventLoop, QSize, QTimer
 from PySide6.QtWidgets import QAbstractButton, QApplication, QLabel, QWidget
 
 import gshp_designer as gshp
-from docs.tools.screenshots import invent_drawing, prepared, settle
+from docs.tools.screenshots import invent_drawing, prepared, settle, studied
 from gshp_designer.exchange.borehole_export import export_boreholes
 from gshp_designer.gui.faults import FaultDialog
 from gshp_designer.gui.importing.materials import MaterialDialog
@@ -85,6 +85,16 @@ class Tour:
                     if workspace.inspector.horizontalScrollBar().isVisible():
                         print(f"The form of {group} in {name} is too wide")
 
+    def study(self) -> None:
+        for method in ("sweep", "tornado", "uncertainty"):
+            dialog = studied(self.window, method, samples=10)
+            for tab in filter(dialog.view.isTabVisible, range(dialog.view.count())):
+                dialog.view.setCurrentIndex(tab)
+                self.take(f"dialog-study-{method}-{tab}", dialog)
+            dialog.form.add_button.click()
+            self.dialog("study-inputs")
+            dialog.close()
+
     def dialogs(self, scratch: Path) -> None:
         window, imports = self.window, self.window.imports
         self.example("apartments")
@@ -96,6 +106,7 @@ class Tour:
         for name in ("Pattern", "Size", "Layout", "Verify the solver", "Rotate", "Move by", "Renumber"):
             window.menus.actions[name].trigger()
             self.dialog(name.split()[0].lower())
+        self.study()
         for name, begin in {
             "loads": lambda: imports.loads(Path(__file__).parents[1] / "tutorial-loads.csv"),
             "weather": lambda: imports.weather(scratch / "site.epw"),

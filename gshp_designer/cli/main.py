@@ -118,6 +118,34 @@ def layout(project: Path, scenario: str | None, least: str, quality: str | None,
 
 @commands.command()
 @project_argument
+@click.option(
+    "--output", metavar="FILE.h5", type=click.Path(dir_okay=False, path_type=Path),
+    help="The study's file. By default it goes where the window and the report find it.",
+)  # fmt: skip
+@quality_option
+@click.option("--resume", is_flag=True, help="Go on from where the study was stopped or killed.")
+@click.option("--workers", metavar="N", type=click.IntRange(1, 60), help="Processes. By default, one for each core.")
+@click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster there, such as tcp://HOST:8786.")
+@click.option("--list-inputs", is_flag=True, help="Only list the places that a study can vary, with their values.")
+@units_option
+@json_option
+def study(
+    project: Path, output: Path | None, quality: str | None, resume: bool, workers: int | None, scheduler: str | None,
+    list_inputs: bool, as_json: bool,
+) -> None:  # fmt: skip
+    """Run the sweep, tornado or uncertainty study that PROJECT defines."""
+    if workers and scheduler:
+        raise click.UsageError("a cluster has its own workers. Leave out either --workers or --scheduler.")
+    from gshp_designer.cli import studies
+
+    if list_inputs:
+        studies.list_inputs(project, as_json)
+    else:
+        studies.study(project, output, quality, resume, workers, scheduler or "", as_json)
+
+
+@commands.command()
+@project_argument
 @click.option("--output", metavar="FILE.pdf", type=click.Path(dir_okay=False, path_type=Path), required=True)
 @click.option("--paper", type=click.Choice(["A4", "Letter"], case_sensitive=False), default="A4", show_default=True)
 @units_option

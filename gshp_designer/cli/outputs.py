@@ -8,6 +8,8 @@ from gshp_designer.cli import runs
 from gshp_designer.exchange.exports import export_table
 from gshp_designer.exchange.vtk import export_snapshot
 from gshp_designer.project.errors import InputError
+from gshp_designer.results.store import results_folder
+from gshp_designer.results.study_file import find_study, study_file
 
 
 def _ending(output: Path, *allowed: str) -> str:
@@ -36,7 +38,7 @@ def report(file: Path, output: Path, paper: str) -> None:
     results = [runs.stored_or_run(file, project, scenario.name) for scenario in project.scenarios]
     from gshp_designer.gui.report.report import write_report
 
-    write_report(project, results, output, paper)
+    write_report(project, results, output, paper, find_study(project, study_file(results_folder(file))))
     click.echo(f"Report: {output}")
 
 

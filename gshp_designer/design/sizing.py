@@ -159,7 +159,7 @@ def size_load(project: Project, scenario: Scenario) -> Generator[Progress, None,
     mean, sizes = site.active_length / len(site.own_boreholes), np.geomspace(1e-3, 1e3, 13_817)
 
     def scaled(some: Scenario, size: float) -> Scenario:
-        return with_own_operations(site, some, lambda operation: _scaled(operation, 1 / size))
+        return with_own_operations(site, some, lambda operation: scaled_operation(operation, 1 / size))
 
     def run(size: float, is_draft: bool) -> Generator[Progress, None, Outcome]:
         words = f"{'Estimating' if is_draft else 'Trying'} {100 / size:.4g} % of the load"
@@ -172,7 +172,7 @@ def size_load(project: Project, scenario: Scenario) -> Generator[Progress, None,
     )
 
 
-def _scaled(operation: Operation, factor: float) -> Operation:
+def scaled_operation(operation: Operation, factor: float) -> Operation:
     changes: dict[str, Any] = {}
     if isinstance(operation, FixedPower):
         changes = {"power": _times(operation.power, factor)}
@@ -181,11 +181,11 @@ def _scaled(operation: Operation, factor: float) -> Operation:
     elif isinstance(operation, ServeLoads):
         pump = operation.heat_pump
         pump = pump and pump.model_copy(update={"capacity": _times(pump.capacity, factor)})
-        changes = {"loads": _scaled_loads(operation.loads, factor), "heat_pump": pump}
+        changes = {"loads": scaled_loads(operation.loads, factor), "heat_pump": pump}
     return operation.model_copy(update=changes)
 
 
-def _scaled_loads(loads: Loads, factor: float) -> Loads:
+def scaled_loads(loads: Loads, factor: float) -> Loads:
     parts = {use: getattr(loads, use) for use in USES}
     if isinstance(loads, AnnualLoads | MonthlyLoads):
         keys = ("energy", "peak")

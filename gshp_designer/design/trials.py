@@ -16,6 +16,8 @@ from gshp_designer.results.margins import Margin, find_margins
 from gshp_designer.results.summary import columns_of
 from gshp_designer.solver.simulation import Simulation
 
+_HELD = "a fixed temperature is sized to its heat. Give that under Limits, and run for at least a year."
+
 
 @dataclass(frozen=True)
 class Progress:
@@ -30,6 +32,17 @@ class Outcome:
     margins: list[Margin]
     warnings: tuple[str, ...]
     power: Floats  # [step], W of the field
+
+
+@dataclass(frozen=True)
+class Trial:
+    """A whole run. Its margins leave out the limits on doublets."""
+
+    datasets: dict[str, Any]  # as a result file names them
+    series: dict[str, Any]  # of the field's own circuits, as [step, circuit]
+    lengths: Floats  # [circuit], m in use
+    margins: list[Margin]
+    warnings: tuple[str, ...]
 
 
 def own_operations(project: Project, scenario: Scenario) -> list[Operation]:
@@ -64,6 +77,14 @@ def for_trials(project: Project, scenario: Scenario) -> tuple[Project, Scenario]
             "limits",
             ("limits",),
         )
+    if is_held and limits.min_yearly_heat is None:
+        raise InputError(_HELD, "limits.min_yearly_heat", ("limits",))
+    return over_horizon(project, scenario)
+
+
+def over_horizon(project: Project, scenario: Scenario) -> tuple[Project, Scenario]:
+    """The site, and the scenario for as long as the limits apply. Raises `InputError` if that is too short to tell."""
+    site, limits = project.site_of(scenario), project.limits
     changes: dict[str, Any] = dict.fromkeys(VARIED)
     if limits.horizon_years:
         changes |= {"years": limits.horizon_years, "hours": None}
@@ -73,20 +94,26 @@ def for_trials(project: Project, scenario: Scenario) -> tuple[Project, Scenario]
         raise InputError(
             "the horizon takes too many steps. Lengthen the scenario's time step.", "limits", ("limits",)
         ) from None
-    if any(trial.total_hours <= (each.first_year - 1) * HOURS_PER_YEAR for each in operations):
+    if any(trial.total_hours <= (each.first_year - 1) * HOURS_PER_YEAR for each in own_operations(site, scenario)):
         reason = "an operation begins after the run has ended. Lengthen the scenario or the limits' horizon."
         raise InputError(reason, scenario.name, ("scenarios",))
     if (
-        scenario.operation
-        and is_held
-        and (limits.min_yearly_heat is None or trial.total_hours < scenario.operation.first_year * HOURS_PER_YEAR)
+        isinstance(scenario.operation, FixedTemperature)
+        and limits.min_yearly_heat is not None
+        and trial.total_hours < scenario.operation.first_year * HOURS_PER_YEAR
     ):
-        reason = "a fixed temperature is sized to its heat. Give that under Limits, and run for at least a year."
-        raise InputError(reason, "limits.min_yearly_heat", ("limits",))
+        raise InputError(_HELD, "limits.min_yearly_heat", ("limits",))
     return site.model_copy(update={"probes": ()}), trial
 
 
 def try_out(project: Project, scenario: Scenario, quality: Quality, text: str) -> Generator[Progress, None, Outcome]:
+    trial = yield from run_in_memory(project, scenario, quality, text)
+    return Outcome(trial.margins, trial.warnings, trial.datasets["field/power"])
+
+
+def run_in_memory(
+    project: Project, scenario: Scenario, quality: Quality, text: str
+) -> Generator[Progress, None, Trial]:
     """A cut-out would keep any field within its limits, at the cost of backup heat. So here it is a limit itself."""
     pumps = [each.heat_pump for each in own_operations(project, scenario) if isinstance(each, ServeLoads)]
     cut_outs = [each.cut_out_temperature for each in pumps if each and each.cut_out_temperature is not None]
@@ -97,12 +124,14 @@ def try_out(project: Project, scenario: Scenario, quality: Quality, text: str) -
     )
     parts: dict[str, list[Any]] = {}
     for block in Simulation(project, scenario, is_trial=True).blocks():
-        for group, series in (("field/", block.field), ("circuits/", block.circuits), ("", {"time": block.time})):
+        others = {name: each for name, each in block.water.items() if name.startswith(("doublets/", "wells/time"))}
+        others["time"] = block.time
+        for group, series in (("field/", block.field), ("circuits/", block.circuits), ("", others)):
             for name, values in series.items():
                 parts.setdefault(group + name, []).append(values)
         yield Progress(text, float(block.time[-1]) / 3600 / scenario.total_hours)
     run = {name: np.concatenate(each) for name, each in parts.items()}
-    series, _ = columns_of(project, None, block.field, run.__getitem__)
+    series, lengths = columns_of(project, None, block.field, run.__getitem__)
     margins = find_margins(project.limits, scenario, run["time"], series)
     if cut_outs and margins:
         source = Limits(
@@ -111,7 +140,7 @@ def try_out(project: Project, scenario: Scenario, quality: Quality, text: str) -
         )
         (found,) = find_margins(source, scenario, run["time"], series)
         margins.append(replace(found, key="cut_out_temperature", label="Heat pump's cut-out"))
-    return Outcome(margins, block.warnings, run["field/power"])
+    return Trial(run, series, lengths, margins, block.warnings)
 
 
 def _without_cut_out(operation: Operation) -> Operation:

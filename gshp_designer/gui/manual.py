@@ -12,9 +12,9 @@ from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QListWidget, QTextBrowser,
 from gshp_designer.gui import theme
 
 PAGES = (
-    "tutorial", "window", "site", "sizing", "layout", "report", "materials", "exchanger", "loads", "response-test",
-    "field", "groundwater", "surface", "numerics", "safekeeping", "installing", "command-line", "project-file",
-    "result-file", "python", "method", "validation", "development",
+    "tutorial", "window", "site", "sizing", "layout", "studies", "report", "materials", "exchanger", "loads",
+    "response-test", "field", "groundwater", "surface", "numerics", "safekeeping", "installing", "command-line",
+    "project-file", "result-file", "python", "method", "validation", "development",
 )  # fmt: skip
 TOPICS = {
     "start": "tutorial", "project": "report#report", "site_plan": "site#site-plan", "layers": "materials",
@@ -26,6 +26,7 @@ TOPICS = {
     "SizeDialog": "sizing#size", "LayoutDialog": "layout", "LoadDialog": "loads#import", "LogDialog": "numerics#starts",
     "ResponseTestDialog": "response-test", "BoreholeDialog": "site#lists-of-boreholes",
     "DrawingDialog": "site#site-plan", "VerifyDialog": "validation#gshp-verify",
+    "StudyDialog": "studies", "InputPicker": "studies#inputs",
 }  # fmt: skip
 """The page and heading for each group of the tree, for the other parts of the window, and for dialogs."""
 

@@ -14,6 +14,7 @@ from gshp_designer.exchange.vtk import export_snapshot
 from gshp_designer.gui import dialogs
 from gshp_designer.gui.models.result_set import CURRENT, ResultSet, Shown
 from gshp_designer.gui.runs import Runs
+from gshp_designer.gui.studies.files import current_study
 from gshp_designer.gui.workspace import Workspace
 from gshp_designer.project.errors import InputError
 
@@ -83,7 +84,8 @@ class Outputs(QObject):
             if [each.status for each in shown] != [CURRENT] * len(self._document.keys):
                 raise InputError("The report is not written, as not every scenario has a complete and current result.")
             with self._writing(path):
-                write_report(self._document.stored, [each.result for each in shown], path, paper)
+                study = current_study(self._document, self._results)
+                write_report(self._document.stored, [each.result for each in shown], path, paper, study)
         except InputError as error:
             dialogs.warn(self._window, str(error))
 

@@ -29,10 +29,13 @@ def change(project: Project, place: str, value: Any) -> Project:
 
     Places and values are those of the project file: SI units, with dicts for objects and lists for lists.
     """
+    return with_value(project, path_of(place), value)
+
+
+def path_of(place: str) -> Path:
     if not re.fullmatch(r"\w+(\.\w+|\[\d+\])*", place):
         raise InputError('this is no place in a project. Write it like "boreholes[0].length".', place)
-    steps = re.findall(r"\w+", place)
-    return with_value(project, tuple(int(step) if step.isdigit() else step for step in steps), value)
+    return tuple(int(step) if step.isdecimal() else step for step in re.findall(r"\w+", place))
 
 
 def with_value(project: Project, path: Path, value: Any) -> Project:

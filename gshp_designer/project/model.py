@@ -16,6 +16,7 @@ from gshp_designer.project.plot import Costs, Plot
 from gshp_designer.project.scenario import VARIED, Scenario
 from gshp_designer.project.site_plan import SitePlan
 from gshp_designer.project.soil import SoilQuestions
+from gshp_designer.project.study import Study
 from gshp_designer.project.water import Groundwater
 from gshp_designer.project.weather import Weather
 from gshp_designer.project.wells import MOST_WELLS, Doublet, Well
@@ -103,6 +104,7 @@ class Project(Part):
     costs: Costs = entry("Costs", "For comparing scenarios and layouts.", Costs())
     simulation: Simulation = entry("Simulation", "Grid and stored results.", Simulation())
     scenarios: tuple[Scenario, ...] = entry("Scenarios", "Each is one run.", min_length=1, max_length=100)
+    study: Study | None = entry("Study", "A sweep, a tornado chart or an analysis of uncertainty.", None)
     weather: Weather | None = entry("Weather", "For the surface's energy balance, and to shape loads.", None)
     site_plan: Annotated[SitePlan, Field(discriminator="kind")] | None = entry(
         "Site plan", "A picture or a drawing under the plan.", None

@@ -26,6 +26,7 @@ from gshp_designer.results import figures
 from gshp_designer.results.margins import tightest
 from gshp_designer.results.reader import Result
 from gshp_designer.results.soil_figures import soil_headlines
+from gshp_designer.results.study import StudyResult
 from gshp_designer.results.telling import telling_depth, telling_snapshot
 from gshp_designer.results.texts import side_by_side
 from gshp_designer.results.water_figures import water_tables
@@ -75,8 +76,10 @@ def chart_of(series: Series, named: Named) -> Chart:
     return Chart(series.heading, traces, series.limits)
 
 
-def write_report(project: Project, results: Sequence[Result], path: Path, paper: str = "A4") -> None:
-    """`results` are complete and current, one for each scenario."""
+def write_report(
+    project: Project, results: Sequence[Result], path: Path, paper: str = "A4", study: StudyResult | None = None
+) -> None:
+    """`results` are complete and current, one for each scenario. So is the `study`."""
     named = [(scenario.name, result) for scenario, result in zip(project.scenarios, results, strict=True)]
     pages = Pages(PAPERS[paper])
     units.keep_names_of(project)
@@ -89,6 +92,13 @@ def write_report(project: Project, results: Sequence[Result], path: Path, paper:
     _warnings(pages, project, named)
     _inputs(pages, project)
     _results(pages, project, named)
+    if study:
+        from gshp_designer.gui.report.study import add_study  # which needs SciPy's statistics, slow to load
+
+        add_study(pages, study)
+    elif project.study:
+        pages.heading("Study")
+        pages.text("The project's study has not been run to its end with these inputs, so it is left out.")
     pages.heading("Assumptions")
     pages.text(project.description, verbatim=True)
     _assumptions(pages, project, results)

@@ -1,0 +1,111 @@
+"""Runs one member of a study. This is what worker processes and a cluster's workers do."""
+
+from collections.abc import Callable, Generator, Iterator, Sequence
+from functools import lru_cache
+
+from gshp_designer.design.sizing import size_length
+from gshp_designer.design.studies.combined import COMBINED, Case
+from gshp_designer.design.studies.variables import scenario_of
+from gshp_designer.design.trials import Progress, Trial, over_horizon, run_in_memory
+from gshp_designer.project.checks import check
+from gshp_designer.project.dates import HOUR
+from gshp_designer.project.editing import path_of, with_values
+from gshp_designer.project.errors import InputError
+from gshp_designer.project.files import parse
+from gshp_designer.project.model import Project
+from gshp_designer.project.plot_rules import breaches
+from gshp_designer.project.scenario import VARIED
+from gshp_designer.results.margins import return_margins
+from gshp_designer.results.study import LENGTH, LONGEST, MARGIN, Column, Member
+from gshp_designer.results.summary import summarise
+from gshp_designer.solver.output import SimulationError
+
+Figures = Iterator[tuple[Column, float | None]]
+_parse = lru_cache(maxsize=1)(parse)
+
+
+def member_case(project: Project, values: Sequence[float]) -> Case:
+    """The study's site and scenario with these values of its inputs. The combined ones come after the others."""
+    assert project.study
+    row = project.scenarios.index(scenario_of(project, project.study))
+    wanted = {varied.place: value for varied, value in zip(project.study.inputs, values, strict=True)}
+    project = with_values(project, {path_of(place): value for place, value in wanted.items() if place not in COMBINED})
+    scenario = project.scenarios[row]
+    site, scenario = project.site_of(scenario), scenario.model_copy(update=dict.fromkeys(VARIED))
+    for place, combined in COMBINED.items():
+        if place in wanted and wanted[place] != combined.present(site, scenario):
+            site, scenario = combined.apply(site, scenario, wanted[place])
+    return site.model_copy(update={"scenarios": (scenario,)}), scenario
+
+
+def run_member(
+    project_text: str, values: Sequence[float], is_wanted: Callable[[], bool] = lambda: True
+) -> Member | None:
+    """Whatever goes wrong makes a failed member, as it must not end the study. None once it is not wanted."""
+    try:
+        steps = _steps(_parse(project_text), values)
+        while is_wanted():
+            next(steps)
+        return None
+    except StopIteration as end:
+        member: Member = end.value
+        return member
+    except InputError as error:
+        return Member(failure=error.reason)
+    except SimulationError as error:
+        return Member(failure=str(error))
+    except MemoryError:
+        return Member(failure="there was not enough memory. Use fewer workers, or a coarser grid.")
+    except Exception as error:
+        return Member(failure=f"the run failed unexpectedly ({error!r}).")
+
+
+def _steps(project: Project, values: Sequence[float]) -> Generator[Progress, None, Member]:
+    site, scenario = member_case(project, values)
+    check(site)
+    trial = yield from run_in_memory(*over_horizon(site, scenario), site.simulation.quality, "")
+    figures = {}
+    if project.study and project.study.sizes:
+        sizing = yield from size_length(site, scenario)
+        figures[LENGTH] = sizing.answer if sizing.works else float("inf")
+        figures[LONGEST] = sizing.found.greatest.size if sizing.found.greatest else float("inf")
+    found = (*_margins(site, trial), *_of_the_field(trial), *_of_the_doublets(site, trial))
+    figures |= {column: float(value) for column, value in found if value is not None}
+    return Member(figures, warnings=(*(words for _, words in breaches(site)), *trial.warnings))
+
+
+def _own_doublets(site: Project) -> list[int]:
+    return [row for row, each in enumerate(site.doublets) if not each.neighbour]
+
+
+def _margins(site: Project, trial: Trial) -> Figures:
+    margins = list(trial.margins)
+    if own := _own_doublets(site):
+        series = (trial.datasets[f"doublets/{name}"][:, own] for name in ("flow", "return_temperature"))
+        margins += return_margins(site.limits, trial.datasets["wells/time"], *series)
+    for each in margins:
+        yield Column(MARGIN + each.key, f"Margin: {each.label.lower()}", each.unit.replace("°C", "K")), each.margin
+
+
+def _of_the_field(trial: Trial) -> Figures:
+    if not trial.series["running"].any():
+        return
+    overall = summarise(trial.datasets["time"], trial.series, trial.lengths).overall
+    yield Column("min_fluid_temperature", "Coldest fluid", "°C"), overall.min_fluid_temperature
+    yield Column("max_fluid_temperature", "Warmest fluid", "°C"), overall.max_fluid_temperature
+    yield Column("heat_extracted", "Heat extracted", "MWh"), overall.heat_extracted_kwh / 1e3
+    yield Column("heat_injected", "Heat injected", "MWh"), overall.heat_injected_kwh / 1e3
+    yield Column("max_ice_radius", "Ice radius", "m"), overall.max_ice_radius
+    yield Column("backup_heat", "Backup heat", "MWh"), overall.backup_heat_kwh and overall.backup_heat_kwh / 1e3
+    yield Column("heating_performance", "Seasonal factor, heating", ""), overall.heating_performance
+
+
+def _of_the_doublets(site: Project, trial: Trial) -> Figures:
+    if not (own := _own_doublets(site)) or not (runs := trial.datasets["doublets/flow"][:, own] != 0).any():
+        return
+    for end in ("return", "intake"):
+        temperatures = trial.datasets[f"doublets/{end}_temperature"][:, own][runs]
+        yield Column(f"min_{end}_temperature", f"Coldest {end}", "°C"), temperatures.min()
+        yield Column(f"max_{end}_temperature", f"Warmest {end}", "°C"), temperatures.max()
+    heat = trial.datasets["doublets/power"][:, own].sum() * HOUR / 3.6e9
+    yield Column("doublet_heat", "Net heat of the doublets", "MWh"), heat
