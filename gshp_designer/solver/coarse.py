@@ -53,7 +53,7 @@ class CoarseField(Field):
         relaxation = capacity / self._levels.heat_capacity
         conduct(self.values, self._trial, self.source, self._stencil, capacity / seconds, relaxation)
         for end in (0, -1):
-            loss += self.vertical_conductance[end] * float((self._trial[end] * self.areas).sum())
+            loss += self.vertical_conductance[end] * float(np.einsum("ji,ji", self._trial[end], self.areas))
         self.boundary_heat -= loss * seconds
 
     def stored_heat(self) -> float:

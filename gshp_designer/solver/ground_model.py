@@ -15,8 +15,11 @@ from gshp_designer.project.schedule import Demand
 from gshp_designer.solver.backdrop import RINGS, Backdrop, Surroundings
 from gshp_designer.solver.hosts import Hosts
 from gshp_designer.solver.kernels.cells import gather
+from gshp_designer.solver.kernels.shell_ice import FrozenShells
 from gshp_designer.solver.kernels.steps import Steps, run_steps
+from gshp_designer.solver.lumps import Lumps
 from gshp_designer.solver.neighbours import NearField
+from gshp_designer.solver.pace import days_per_step
 from gshp_designer.solver.plant import build_plant
 from gshp_designer.solver.radial import ICE_RADIUS
 from gshp_designer.solver.resolution import RESOLUTIONS
@@ -27,7 +30,7 @@ from gshp_designer.solver.wall_ice import WallIce
 
 
 class GroundModel:
-    """Each day the grid steps first, and the shells then follow step by step. Hours count from 1 January, 00:00."""
+    """The grid takes a long step, and the shells follow in short ones. Hours count from 1 January, 00:00."""
 
     CARRIED = (
         "shells", "_wall_ice", "hour", "coldest_wall", "_bulk", "_day", "_flow_version", "_from_neighbours",
@@ -50,10 +53,12 @@ class GroundModel:
         self.shells = Shells(grid, hosts, segments, count, 60.0 * scenario.step_minutes, plumbing)
         self._source_share = -segments.cover / segments.direction[:, 2] / grid.cell**2  # W/m³ per W/m handed over
         self.backdrop = Backdrop(grid.cell, self.shells)
-        self._neighbours = NearField.between_boreholes(grid, hosts, segments, self.shells)
+        self._neighbours = NearField.between_boreholes(grid, hosts, segments, self.shells, resolution.neighbours)
         self._from_neighbours: Floats | float = 0.0
         self._stencils = [ring_stencils(grid, segments.points, radius) for radius in RINGS]
         self._plant = build_plant(plumbing, segments, self.shells.step_response())
+        self._lumps, self._per_day = Lumps.where_they_pay(self.shells, self._plant), 24 * scenario.steps_per_hour
+        self.grid_hours = 24 * days_per_step(ground)
 
         self._wall_ice: WallIce | None = None
         # Where the ground freezes by itself, the melting-point isotherm has no radius.
@@ -79,7 +84,6 @@ class GroundModel:
         own = [project.circuit_names[project.boreholes[index].circuit] for index in segments.order]
         counted = (segments.length > 0) & own & (coldest >= frost)
         self._frost_point = np.where(counted if counted.any() else segments.length > 0, frost, -np.inf).ravel()
-        self.frost_margin = np.inf  # K by which the coldest wall stayed above it in the hours last run
         self._day = (hour, hour)
         self._rings = len(RINGS) if self._wall_ice else 1
         # [(day's start, end), (correction, ring after ring), segment]
@@ -93,15 +97,15 @@ class GroundModel:
             )
 
     def coupling_hours(self) -> int:
-        """How many hours the shells may run before close neighbours must hear of each other: a divisor of 24."""
+        """How many hours the shells may run before close neighbours must hear of each other."""
         if self._neighbours is None:
-            return 24
+            return self.grid_hours
         diffusivity = (self.hosts.conductivity / self.hosts.heat_capacity).max()
         travel = self._neighbours.closest**2 / (4 * diffusivity * HOUR)
         return max(hours for hours in (1, 2, 3, 4, 6, 8, 12, 24) if hours == 1 or hours <= travel / 5)
 
     def step_grid(self, hours: int) -> None:
-        """Step the grid by a day or less, ahead of the shells."""
+        """Step the grid by its `grid_hours` or fewer, ahead of the shells."""
         ground, ice, water = self.ground, self.ground.ice, self.ground.water
         self._day = (self.hour, self.hour + hours)
         self.shells.hand_over(hours * HOUR)
@@ -135,8 +139,11 @@ class GroundModel:
         """The smooth potential around each segment, without the local parts of its neighbours."""
         return replace(self._surroundings(self._day[1], 0.0), rings=self._read(len(RINGS)))
 
-    def run_shells(self, demand: Demand, hours: int, outputs: list[Floats]) -> None:
-        """Run the next `hours` of the day. `outputs` are the series of `Steps`, from power to ice."""
+    def run_shells(self, demand: Demand, hours: int, outputs: list[Floats]) -> Floats:
+        """Run the next `hours` of the grid's step. `outputs` are the series of `Steps`, from power to ice.
+
+        Returns, for each step, the K by which the coldest wall stayed above its frost point on that day.
+        """
         shells, wall_ice = self.shells, self._wall_ice
         before = self._surroundings(self.hour, self._from_neighbours)
         if self._neighbours:
@@ -145,26 +152,25 @@ class GroundModel:
         after = self._surroundings(self.hour + hours, self._from_neighbours)
         background = np.array([before.wall, after.wall])
         background[1] -= background[0]
-        out = Steps(*outputs, *np.empty_like(background))
-        common = shells.modes, self._plant, shells.amplitudes, background, shells.handed.ravel(), demand, out
+        count = background.shape[1]
+        out = Steps(*outputs, np.empty(count), np.empty((-(-hours // 24), count)), np.empty((0, count)), self._per_day)
         if wall_ice is None:
-            run_steps(*common, None, None)
+            self._run_steps(background, demand, out, None)
         else:
             saved, nonlinear = shells.amplitudes.copy(), wall_ice.at_risk(after)
             while True:
                 chosen = np.flatnonzero(nonlinear)
                 frozen = wall_ice.prepare(chosen, self.backdrop, before, after) if len(chosen) else None
-                run_steps(*common, frozen, self.ground.tables if frozen else None)
-                if not (wall_ice.froze(out.coldest) & ~nonlinear).any():
+                self._run_steps(background, demand, out, frozen)
+                if not (wall_ice.froze(coldest := out.coldest.min(axis=0)) & ~nonlinear).any():
                     break
                 # A segment that was stepped as unfrozen froze after all, so these hours are done again.
-                nonlinear |= wall_ice.nearly_froze(out.coldest)
+                nonlinear |= wall_ice.nearly_froze(coldest)
                 shells.amplitudes[:] = saved
             if frozen:
-                wall_ice.accept(frozen, out.coldest)
+                wall_ice.accept(frozen, coldest)
         shells.pending += shells.seconds * out.drawn.reshape(shells.pending.shape)
-        np.minimum(self.coldest_wall, out.coldest, out=self.coldest_wall)
-        self.frost_margin = float((out.coldest - self._frost_point).min())
+        np.minimum(self.coldest_wall, out.coldest.min(axis=0), out=self.coldest_wall)
         if self._bulk.any():
             ice, first, last = out.ice, self.day_progress(self.hour), self.day_progress(self.hour + hours)
             progress = np.linspace(first, last, len(ice) + 1)[1:]
@@ -172,6 +178,15 @@ class GroundModel:
             ice[:, 0] = np.maximum(ice[:, 0], radius)
             ice[:, 1] += volume
         self.hour += hours
+        return np.repeat((out.coldest - self._frost_point).min(axis=1), self._per_day)[: len(out.wall)]
+
+    def _run_steps(self, background: Floats, demand: Demand, out: Steps, frozen: FrozenShells | None) -> None:
+        shells = self.shells
+        if self._lumps and not frozen and self._lumps.can_take(demand):
+            self._lumps.run_steps(background, demand, out)
+        else:
+            ice = (frozen, self.ground.tables) if frozen else None
+            run_steps(shells.modes, self._plant, shells.amplitudes, background, shells.handed.ravel(), demand, out, ice)
 
     def stored_heat(self) -> float:
         """J that the ground holds beyond its undisturbed state, at the end of a day."""

@@ -66,11 +66,13 @@ class NearField:
         return cls(grid, segments, shells, len(points), groups) if len(point) else None
 
     @classmethod
-    def between_boreholes(cls, grid: Grid, hosts: Hosts, segments: Segments, shells: Shells) -> Self | None:
-        """For each borehole's neighbours; None if all are far enough apart."""
+    def between_boreholes(
+        cls, grid: Grid, hosts: Hosts, segments: Segments, shells: Shells, cells: float
+    ) -> Self | None:
+        """For each borehole's neighbours within so many `cells`; None if all are further apart."""
         peclet = (hosts.speed * grid.cell / hosts.conductivity).max()
         # In fast flow a plume stays narrower than the grid can draw it for many cells.
-        reach, groups = (OUTER_RADIUS if peclet > _NARROW_PLUME_PECLET else NEAR) * grid.cell, []
+        reach, groups = (OUTER_RADIUS if peclet > _NARROW_PLUME_PECLET else cells) * grid.cell, []
         for rows in _alike(segments, shells):
             points = segments.points_in(rows[0])
             found = KDTree(points).query_pairs(reach, output_type="ndarray")

@@ -21,11 +21,16 @@ def build_plant(plumbing: Plumbing, segments: Segments, response: Floats) -> Pla
     operations = [loop.operation for loop in loops]
     strings = [string for loop in loops for string in loop.strings]
     counts = [sum(map(len, loop.strings)) for loop in loops]
+    listed = np.argsort(order)[np.array([index for string in strings for index in string], int)]
+    circuit = np.full(len(order), -1)
+    circuit[listed] = np.repeat(np.arange(len(loops)), counts)
     circuits = Circuits(
-        borehole=np.argsort(order)[np.array([index for string in strings for index in string], int)],
+        borehole=listed,
+        in_order=bool((listed == np.arange(len(listed))).all()),
         follows=np.array([place > 0 for string in strings for place in range(len(string))], bool),
         first=np.cumsum([0, *counts]),
         strings=np.array([len(loop.strings) for loop in loops], float),
+        total_length=np.bincount(circuit[listed], length[listed], len(loops)).astype(float),
         equal=np.array([each is not None and each.sharing == "equal" for each in operations]),
         holds=np.array([_HOLDS[getattr(each, "holds", "mean_fluid")] for each in operations]),
         cap=np.array([getattr(each, "max_power", None) or np.inf for each in operations]),
@@ -36,8 +41,6 @@ def build_plant(plumbing: Plumbing, segments: Segments, response: Floats) -> Pla
         has_flow=plumbing.fluid is not None,
         fluid=np.full(len(loops), 10.0),
     )
-    circuit = np.full(len(order), -1)
-    circuit[circuits.borehole] = np.repeat(np.arange(len(loops)), counts)
     pumps = _heat_pumps([getattr(each, "heat_pump", None) or HeatPump() for each in operations])
     mixes = (circuit >= 0) & ~circuits.equal[circuit]
     channels = Channels(
@@ -48,7 +51,7 @@ def build_plant(plumbing: Plumbing, segments: Segments, response: Floats) -> Pla
         passage=np.zeros((5, segments.length.size)),
         state=np.zeros((4, len(order))),
     )
-    return Plant(segments.length.ravel(), response, circuit, mixes, circuits, pumps, channels)
+    return Plant(segments.length.ravel(), response, circuit, mixes, plumbing.stores_heat, circuits, pumps, channels)
 
 
 def _heat_pumps(pumps: list[HeatPump]) -> HeatPumps:

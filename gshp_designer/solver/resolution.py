@@ -17,10 +17,11 @@ class Resolution:
     vertical_growth: float
     shells: int  # a multiple of 4, as the kernel steps four modes at once
     shells_with_ice: int
+    neighbours: float  # cells within which the lattice's error between two boreholes is corrected
 
 
 RESOLUTIONS: dict[Quality, Resolution] = {
-    "draft": Resolution(3.0, 1.5, 1.35, 2.0, 30.0, 1.7, 12, 20),
-    "normal": Resolution(2.0, 1.0, 1.2, 0.8, 20.0, 1.4, 16, 28),
-    "fine": Resolution(1.2, 0.6, 1.12, 0.4, 10.0, 1.22, 24, 40),
+    "draft": Resolution(3.0, 1.5, 1.35, 2.0, 30.0, 1.7, 12, 20, 2.5),
+    "normal": Resolution(2.0, 1.0, 1.2, 0.8, 20.0, 1.4, 16, 28, 2.5),
+    "fine": Resolution(1.2, 0.6, 1.12, 0.3, 10.0, 1.16, 24, 40, 7.5),
 }

@@ -17,6 +17,12 @@ from gshp_designer.solver.site import Segments
 _FORGOTTEN = 1e-5  # a mode with less than this left after a step acts as a plain resistance
 
 
+def runs_of(kinds: Ints) -> Ints:
+    """The stretches of equal values, as [run, (first, end, value)]."""
+    firsts = np.append(0, np.flatnonzero(np.diff(kinds)) + 1)
+    return np.column_stack([firsts, np.append(firsts[1:], len(kinds)), kinds[firsts]])
+
+
 class Shells:
     """Arrays are [row, borehole], or [mode or node, segment] with the segments counted row by row."""
 
@@ -63,13 +69,11 @@ class Shells:
         self.handed = np.zeros_like(segments.length)  # W/m
 
     def _stepped_modes(self) -> Modes:
-        kinds = self.kind.ravel()
-        firsts = np.append(0, np.flatnonzero(np.diff(kinds)) + 1)
         exponent = self.seconds * np.array([radial.rate for radial in self.radials])
         decay, mean_decay = np.exp(-exponent), -np.expm1(-exponent) / exponent
         steady = np.array([radial.drawn_gain for radial in self.radials])
         return Modes(
-            runs=np.column_stack([firsts, np.append(firsts[1:], len(kinds)), kinds[firsts]]),
+            runs=runs_of(self.kind.ravel()),
             decay=decay,
             gain=(1 - decay) * steady,
             tilt_gain=(1 + decay - 2 * mean_decay) * steady,

@@ -125,7 +125,7 @@ class Simulation:
         snapshots = snapshot_hours(self.scenario, self.project.simulation.snapshot_days, values)
         work = values + (model.shells.amplitudes.size * (self.scenario.steps_per_hour - 1) if model else 0)
         work *= 2 * len(ground.plants) if ground and ground.plants else 1
-        for end in block_ends(snapshots, work):
+        for end in block_ends(snapshots, work, model.grid_hours // 24 if model else 1):
             if end > self.hours_done:
                 block = self._block(self.hours_done, end, with_snapshot=end in snapshots and not self._is_trial)
                 self.hours_done = end
@@ -224,32 +224,28 @@ class Simulation:
         report, ice = np.zeros((count, circuits, 2 + len(SERVICES))), np.zeros((count, 2))
         ground = {"ice_radius": ice[:, 0], "ice_volume": ice[:, 1], "frost_margin": np.empty(count)}
         ground |= {"boundary_change": np.empty(count)} if self._boundary else {}
-        stride = min(model.coupling_hours(), self._probe_hours if self._probes else 24)
-        for day in range(0, count // per_hour, 24):
-            day_end = min(day + 24, count // per_hour)
-            model.step_grid(day_end - day)
+        stride = min(model.coupling_hours(), self._probe_hours if self._probes else model.grid_hours)
+        hours, read_until = count // per_hour, 0
+        for begin in range(0, hours, model.grid_hours):
+            end = min(begin + model.grid_hours, hours)
+            model.step_grid(end - begin)
             if self._probes:
                 self._probes.after_grid_step()
-            for first in range(day, day_end, stride):
-                last = min(first + stride, day_end)
+            for first in range(begin, end, stride):
+                last = min(first + stride, end)
                 steps = slice(first * per_hour, last * per_hour)
                 outputs = [each[steps] for each in (power, fluid, wall, report, ice)]
-                model.run_shells(Demand._make([each[steps] for each in demand]), last - first, outputs)
-                ground["frost_margin"][steps] = model.frost_margin
-                if self._probes and (self._probe_hours == 1 or last == day_end):
+                asked = Demand._make([each[steps] for each in demand])
+                ground["frost_margin"][steps] = model.run_shells(asked, last - first, outputs)
+                if self._probes and (last % self._probe_hours == 0 or last == end):
                     probes[first // self._probe_hours] += self._probes.disturbance()
-            if self._boundary and (day_end % _BOUNDARY_HOURS == 0 or day_end == count // per_hour):
-                since = (day_end - 1) // _BOUNDARY_HOURS * _BOUNDARY_HOURS
-                ground["boundary_change"][since * per_hour : day_end * per_hour] = self._boundary.greatest_change()
-        wall /= model.segments.length.sum(axis=0)
-        if not self._plumbing.stores_heat:
-            fluid = np.where(power == 0, wall, fluid)
+            if self._boundary and (end + model.grid_hours > read_until + _BOUNDARY_HOURS or end == hours):
+                ground["boundary_change"][read_until * per_hour : end * per_hour] = self._boundary.greatest_change()
+                read_until = end
         series = {"power": power, "fluid_temperature": fluid, "wall_temperature": wall}
-        return (
-            {name: each.take(np.argsort(model.segments.order), axis=1) for name, each in series.items()},
-            report,
-            ground,
-        )
+        if (np.diff(order := model.segments.order) < 0).any():
+            series = {name: each.take(np.argsort(order), axis=1) for name, each in series.items()}
+        return series, report, ground
 
     def _update_budget(self, ground: Subsurface, power: Floats) -> None:
         seconds, field = HOUR / self.scenario.steps_per_hour, ground.field

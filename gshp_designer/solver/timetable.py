@@ -7,7 +7,7 @@ from gshp_designer.project.scenario import Scenario
 
 _MOST_AUTOMATIC_SNAPSHOTS = 130
 _AUTOMATIC_SNAPSHOT_VALUES = 30e6
-_LONGEST_BLOCK_DAYS = 62
+_LONGEST_BLOCK_DAYS = 65
 _BLOCK_VALUES = 6e6
 
 
@@ -31,12 +31,15 @@ def snapshot_hours(scenario: Scenario, every_days: int | None, values: int) -> s
     return {24 * day for day in chosen} | {scenario.total_hours}
 
 
-def block_ends(snapshots: set[int], values: int) -> list[int]:
-    """The hours at which blocks end: at each snapshot, and often enough that a large run still answers Stop soon."""
-    longest = max(1, min(_LONGEST_BLOCK_DAYS, int(_BLOCK_VALUES / values)))
+def block_ends(snapshots: set[int], values: int, stride: int) -> list[int]:
+    """The hours at which blocks end: at each snapshot, and often enough that a large run still answers Stop soon.
+
+    Between snapshots they hold whole steps of the grid, which are `stride` days long.
+    """
+    longest = max(1, min(_LONGEST_BLOCK_DAYS // stride, int(_BLOCK_VALUES / values)))
     ends = [0]
     for snapshot in sorted(snapshots):
-        days = math.ceil((snapshot - ends[-1]) / 24)
-        step = 24 * math.ceil(days / math.ceil(days / longest))
+        steps = math.ceil((snapshot - ends[-1]) / (24 * stride))
+        step = 24 * stride * math.ceil(steps / math.ceil(steps / longest))
         ends += [*range(ends[-1] + step, snapshot, step), snapshot]
     return ends[1:]

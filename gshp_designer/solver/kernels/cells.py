@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gshp_designer.arrays import Floats, Ints
-from gshp_designer.solver.kernels.compiling import kernel
+from gshp_designer.solver.kernels.compiling import inner, kernel
 
 
 class Stencil(NamedTuple):
@@ -54,7 +54,7 @@ def conduct(
             old[n] += share * (new[n] - old[n])
 
 
-@kernel
+@inner
 def _add_scaled(target: Floats, values: Floats, factor: float) -> None:
     for n in range(len(target)):
         target[n] += factor * values[n]
@@ -98,7 +98,7 @@ def scatter(field: Floats, first: Ints, weights: Floats, amounts: Floats) -> Non
     for k in range(field.shape[0]):
         corner, weight = first[min(k, len(first) - 1)], weights[min(k, len(first) - 1)]
         for p in range(len(weight)):
-            y, x, amount = corner[p, 0] + 1, corner[p, 1] + 1, amounts[k, p]
+            y, x, amount = np.uint64(corner[p, 0] + 1), np.uint64(corner[p, 1] + 1), amounts[k, p]
             for j in range(3):
                 for i in range(3):
-                    field[k, y + j, x + i] += weight[p, j, i] * amount
+                    field[k, y + np.uint64(j), x + np.uint64(i)] += weight[p, j, i] * amount

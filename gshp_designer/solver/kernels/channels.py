@@ -10,7 +10,7 @@ from typing import NamedTuple
 from gshp_designer.arrays import Bools, Floats, Ints
 from gshp_designer.project.schedule import STILL
 from gshp_designer.solver.kernels.circuits import Boreholes, Circuits
-from gshp_designer.solver.kernels.compiling import kernel
+from gshp_designer.solver.kernels.compiling import inner
 from gshp_designer.solver.kernels.tables import at_temperature, knot_of
 
 _STALE = 0.25  # K by which the fluid may move before its properties are looked up anew
@@ -29,7 +29,7 @@ class Channels(NamedTuple):
     )
 
 
-@kernel
+@inner
 def _scatter(channels: Channels, length: Floats, per_watt: Floats, b: int, fluid: float) -> float:
     """Fill the borehole's `passage`. Returns the share of the inlet's excess that the outlet keeps."""
     (knot, part), count, passage, kept = knot_of(fluid), len(channels.used), channels.passage, 1.0
@@ -52,7 +52,7 @@ def _scatter(channels: Channels, length: Floats, per_watt: Floats, b: int, fluid
     return kept
 
 
-@kernel
+@inner
 def join_channels(
     channels: Channels, circuits: Circuits, circuit: Ints, controls: Ints, length: Floats, per_watt: Floats,
     free: Floats, state: Boreholes, is_new: bool,
@@ -84,7 +84,7 @@ def join_channels(
         state.resistance[b] = own[2, b] - 0.5 / own[1, b] - extra
 
 
-@kernel
+@inner
 def divide_along(
     channels: Channels, circuit: Ints, controls: Ints, length: Floats, free: Floats, power: Floats, drawn: Floats
 ) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 
 from gshp_designer.arrays import Bools, Floats, Ints
 from gshp_designer.project.schedule import BUILDING, TEMPERATURE
-from gshp_designer.solver.kernels.compiling import kernel
+from gshp_designer.solver.kernels.compiling import inner
 from gshp_designer.solver.kernels.heat_pumps import HeatPumps, serve
 from gshp_designer.solver.kernels.tables import at_temperature, knot_of
 
@@ -19,9 +19,11 @@ class Circuits(NamedTuple):
     """Positions list the boreholes in use, circuit after circuit and string after string."""
 
     borehole: Ints  # [position]
+    in_order: bool  # whether each borehole's number is its position
     follows: Bools  # [position]: whether it takes the outlet of the position before
     first: Ints  # [circuit + 1]: positions
     strings: Floats  # [circuit]
+    total_length: Floats  # [circuit], m
     equal: Bools  # [circuit]: the same W/m everywhere
     holds: Ints  # [circuit]: MEAN_FLUID, INLET or WALL
     cap: Floats  # [circuit], W at a fixed temperature
@@ -42,36 +44,55 @@ class Boreholes(NamedTuple):
     lines: Floats  # [(W, W per W, °C, K per W), borehole]: its power and mean fluid against the circuit's power
     power: Floats
     fluid: Floats
+    of_circuit: Floats  # [(MEAN_FLUID, INLET, WALL), (°C, K per W)], of the one that is being solved
 
 
-@kernel
-def _trace(circuits: Circuits, circuit: int, state: Boreholes, half: float, lines: Floats) -> None:
-    """Follow the fluid. Writes `state.lines`, and `lines` [(MEAN_FLUID, INLET, WALL), (°C, K per W)] of the circuit."""
+@inner
+def _at(circuits: Circuits, position: int) -> np.uint64:
+    """The borehole. Where no list need be consulted, loops over positions become vector code."""
+    return np.uint64(position if circuits.in_order else circuits.borehole[position])
+
+
+@inner
+def _against_inlet(circuits: Circuits, circuit: int, state: Boreholes, half: float) -> tuple[float, float]:
+    """Write `state.lines` against the inlet temperature. Returns that temperature at no power, and its K per W."""
     first, end, own = circuits.first[circuit], circuits.first[circuit + 1], state.lines
-    length, drawn, per_kelvin, inlet, inlet_slope = 0.0, 0.0, 0.0, 0.0, 1.0
     for position in range(first, end):
-        length += circuits.length[circuits.borehole[position]]
+        b = _at(circuits, position)
+        conductance = 1 / (state.resistance[b] + state.extra[b] + half)
+        power = conductance * state.free[b]
+        own[0, b], own[1, b], own[2, b], own[3, b] = power, -conductance, half * power, 1 - half * conductance
+    for position in range(first, end if circuits.strings[circuit] < end - first else first):
+        if circuits.follows[position]:
+            b, feeder = _at(circuits, position), _at(circuits, position - 1)
+            inlet, slope = own[2, feeder] + half * own[0, feeder], own[3, feeder] + half * own[1, feeder]
+            own[0, b], own[1, b] = own[0, b] + own[1, b] * inlet, own[1, b] * slope
+            own[2, b], own[3, b] = own[2, b] + own[3, b] * inlet, own[3, b] * slope
+    drawn, per_kelvin = 0.0, 0.0
     for position in range(first, end):
-        b = circuits.borehole[position]
-        resistance = state.resistance[b] + state.extra[b]
-        if circuits.equal[circuit]:
-            share = circuits.length[b] / length
+        drawn, per_kelvin = drawn + own[0, _at(circuits, position)], per_kelvin + own[1, _at(circuits, position)]
+    return -drawn / per_kelvin, 1 / per_kelvin
+
+
+@inner
+def _trace(circuits: Circuits, circuit: int, state: Boreholes, half: float) -> None:
+    """Follow the fluid. Writes `state.lines` and `state.of_circuit`."""
+    first, end, own, lines = circuits.first[circuit], circuits.first[circuit + 1], state.lines, state.of_circuit
+    length, idle, per_watt = circuits.total_length[circuit], 0.0, 1.0
+    if circuits.equal[circuit]:
+        for position in range(first, end):
+            b = _at(circuits, position)
+            share, resistance = circuits.length[b] / length, state.resistance[b] + state.extra[b]
             own[0, b], own[1, b], own[2, b], own[3, b] = 0.0, share, state.free[b], -resistance * share
-            continue
-        if not circuits.follows[position]:
-            inlet, inlet_slope = 0.0, 1.0
-        # At first these lines run against the circuit's inlet temperature.
-        conductance = 1 / (resistance + half)
-        power, slope = conductance * (state.free[b] - inlet), -conductance * inlet_slope
-        own[0, b], own[1, b], own[2, b], own[3, b] = power, slope, inlet + half * power, inlet_slope + half * slope
-        inlet, inlet_slope = inlet + 2 * half * power, inlet_slope + 2 * half * slope
-        drawn, per_kelvin = drawn + power, per_kelvin + slope
-    idle, per_watt = (0.0, 1.0) if circuits.equal[circuit] else (-drawn / per_kelvin, 1 / per_kelvin)
-    mean, mean_slope, rise, rise_slope = 0.0, 0.0, 0.0, 0.0
+    else:
+        idle, per_watt = _against_inlet(circuits, circuit, state, half)
     for position in range(first, end):
-        b = circuits.borehole[position]
+        b = _at(circuits, position)
         own[0, b], own[1, b] = own[0, b] + own[1, b] * idle, own[1, b] * per_watt
         own[2, b], own[3, b] = own[2, b] + own[3, b] * idle, own[3, b] * per_watt
+    mean, mean_slope, rise, rise_slope = 0.0, 0.0, 0.0, 0.0
+    for position in range(first, end):
+        b = _at(circuits, position)
         to_wall = circuits.massless[b] + state.extra[b] * circuits.length[b]
         mean, mean_slope = mean + circuits.length[b] * own[2, b], mean_slope + circuits.length[b] * own[3, b]
         rise, rise_slope = rise + to_wall * own[0, b], rise_slope + to_wall * own[1, b]
@@ -82,7 +103,7 @@ def _trace(circuits: Circuits, circuit: int, state: Boreholes, half: float, line
     lines[INLET, 0], lines[INLET, 1] = idle, per_watt
 
 
-@kernel
+@inner
 def operate(
     circuits: Circuits,
     pumps: HeatPumps,
@@ -98,16 +119,17 @@ def operate(
     `report` receives inlet, outlet and the heat pump's services. The fluid's properties are those at its own mean
     temperature in this step.
     """
-    lines, power, spread = np.empty((3, 2)), 0.0, 0.0
-    positions = circuits.borehole[circuits.first[circuit] : circuits.first[circuit + 1]]
+    lines, power, spread = state.of_circuit, 0.0, 0.0
+    first, end = circuits.first[circuit], circuits.first[circuit + 1]
     for _ in range(_MOST_PASSES):
         assumed = circuits.fluid[circuit]
         half = at_temperature(circuits.half_spread[circuit], assumed)
         if circuits.has_flow:
             knot, part = knot_of(assumed)
-            for b in positions:
+            for position in range(first, end):
+                b = _at(circuits, position)
                 state.extra[b] = (1 - part) * circuits.extra[knot, b] + part * circuits.extra[knot + 1, b]
-        _trace(circuits, circuit, state, half, lines)
+        _trace(circuits, circuit, state, half)
         power, spread = target, 2 * half / circuits.strings[circuit]
         if control == TEMPERATURE:
             held, cap = circuits.holds[circuit], circuits.cap[circuit]
@@ -117,7 +139,8 @@ def operate(
         circuits.fluid[circuit] = lines[MEAN_FLUID, 0] + lines[MEAN_FLUID, 1] * power
         if not circuits.has_flow or abs(circuits.fluid[circuit] - assumed) < _SETTLED:
             break
-    for b in positions:
+    for position in range(first, end):
+        b = _at(circuits, position)
         state.power[b] = state.lines[0, b] + state.lines[1, b] * power
         state.fluid[b] = state.lines[2, b] + state.lines[3, b] * power
     report[0] = lines[INLET, 0] + lines[INLET, 1] * power

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from gshp_designer.arrays import Bools, Floats
-from gshp_designer.solver.kernels.compiling import kernel
+from gshp_designer.solver.kernels.compiling import inner
 from gshp_designer.solver.kernels.tables import at_temperature
 
 SERVICES = ("heating", "backup_heat", "cooling", "unmet_cooling", "heating_electricity", "cooling_electricity")
@@ -23,12 +23,12 @@ class HeatPumps(NamedTuple):
     cooling_factor: Floats
 
 
-@kernel
+@inner
 def _from_ground(cop: Floats, heating: float, hot_water: float, source: float) -> float:
     return heating * (1 - 1 / at_temperature(cop[0], source)) + hot_water * (1 - 1 / at_temperature(cop[1], source))
 
 
-@kernel
+@inner
 def _balance(cop: Floats, heating: float, hot_water: float, rejected: float, idle: float, slope: float) -> float:
     """The W that leave the ground at the source temperature which they cause. Halving is safe for any table."""
     low, high = -rejected, heating + hot_water - rejected
@@ -41,7 +41,7 @@ def _balance(cop: Floats, heating: float, hot_water: float, rejected: float, idl
     return _from_ground(cop, heating, hot_water, idle + slope * low) - rejected
 
 
-@kernel
+@inner
 def serve(pumps: HeatPumps, circuit: int, loads: Floats, idle: float, slope: float, report: Floats) -> float:
     """The W that leave the ground for `loads` (heating, hot water, cooling). Writes the `SERVICES` into `report`."""
     cop, cut_out, limit = pumps.cop[circuit], pumps.cut_out[circuit], pumps.passive_limit[circuit]

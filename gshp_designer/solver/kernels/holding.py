@@ -4,15 +4,13 @@ With constant power, meeting the temperature at the end of each hour loses 2 % o
 meeting it on average leaves the wall colder than the fluid. A falling power meets both.
 """
 
-import numpy as np
-
 from gshp_designer.arrays import Floats
 from gshp_designer.solver.kernels.circuits import INLET, WALL, Boreholes, Circuits
-from gshp_designer.solver.kernels.compiling import kernel
+from gshp_designer.solver.kernels.compiling import inner
 from gshp_designer.solver.kernels.tables import at_temperature
 
 
-@kernel
+@inner
 def hold_throughout(
     circuits: Circuits,
     circuit: int,
@@ -23,13 +21,16 @@ def hold_throughout(
     response: Floats,
     drawn: Floats,
     tilt: Floats,
+    more: Floats,
     report: Floats,
 ) -> None:
-    """Change a step of constant `power`, which meets the temperature at its end, so that it also does on average."""
+    """Change a step of constant `power`, which meets the temperature at its end, so that it also does on average.
+
+    `more` is room for the W/m that each segment draws beyond the constant step.
+    """
     positions = circuits.borehole[circuits.first[circuit] : circuits.first[circuit + 1]]
     count, holds = len(state.free), circuits.holds[circuit]
     half = at_temperature(circuits.half_spread[circuit], circuits.fluid[circuit])
-    more = np.zeros(len(drawn))  # W/m that each segment draws beyond the constant step
     mean_a, mean_b, mean_c, mean_d, mean_miss, total_length = 0.0, 0.0, 0.0, 0.0, 0.0, 0.0
     for borehole in positions:
         beyond = state.extra[borehole] + (half if holds == INLET else 0.0)
@@ -55,8 +56,8 @@ def hold_throughout(
     gained, at_start = 0.0, 0.0
     for borehole in positions:
         for s in range(borehole, len(drawn), count):
-            if circuits.equal[circuit] and length[s]:
-                scale = mean_miss / (mean_a * mean_d - mean_b * mean_c)
+            if circuits.equal[circuit]:
+                scale = mean_miss / (mean_a * mean_d - mean_b * mean_c) if length[s] else 0.0
                 more[s], tilt[s] = -mean_b * scale, mean_a * scale
             gained, at_start = gained + length[s] * more[s], at_start + length[s] * (more[s] - tilt[s])
     cap = circuits.cap[circuit]

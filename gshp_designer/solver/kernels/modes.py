@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gshp_designer.arrays import Floats, Ints
-from gshp_designer.solver.kernels.compiling import kernel
+from gshp_designer.solver.kernels.compiling import inner, kernel
 
 MODES_AT_ONCE = 4
 
@@ -27,17 +27,19 @@ class Modes(NamedTuple):
     has_interior: bool  # whether the first node is the fluid, not the wall
 
 
-@kernel
-def remove_sink(modes: Modes, amplitudes: Floats, handed: Floats, first_node: Floats, wall: Floats) -> None:
+@inner
+def remove_sink(
+    modes: Modes, amplitudes: Floats, handed: Floats, sign: float, first_node: Floats, wall: Floats
+) -> None:
     """Take the sink's steady part out of `amplitudes` [mode, segment], and add it to `first_node` and `wall`.
 
-    The sink is constant for the steps to come, and what remains then decays freely.
+    The sink is constant for the steps to come, and what remains then decays freely. A `sign` of −1 puts it back.
     """
     for run in range(len(modes.runs)):
         first, end, kind = modes.runs[run]
         given, total, total_at_wall = handed[first:end], 0.0, 0.0
         for m in range(len(amplitudes)):
-            amplitude, gain = amplitudes[m, first:end], modes.sink_gain[kind, m]
+            amplitude, gain = amplitudes[m, first:end], sign * modes.sink_gain[kind, m]
             for s in range(len(given)):
                 amplitude[s] -= gain * given[s]
             total, total_at_wall = total + gain, total_at_wall + gain * modes.at_wall[kind, m]
@@ -46,7 +48,7 @@ def remove_sink(modes: Modes, amplitudes: Floats, handed: Floats, first_node: Fl
             wall[s] += total_at_wall * handed[s]
 
 
-@kernel
+@inner
 def book_step(modes: Modes, amplitudes: Floats, drawn: Floats, tilt: Floats, free: Floats, is_first: bool) -> None:
     """Move the last step's `drawn` and `tilt` into `amplitudes`, and clear them.
 
@@ -65,7 +67,7 @@ def book_step(modes: Modes, amplitudes: Floats, drawn: Floats, tilt: Floats, fre
         drawn[s], tilt[s] = 0.0, 0.0
 
 
-@kernel
+@inner
 def decay_step(modes: Modes, amplitudes: Floats, drawn: Floats, free: Floats) -> None:
     """Book the last step's `drawn` W/m, let a step pass, and add the temperature that remains to `free`."""
     for run in range(len(modes.runs)):
@@ -85,7 +87,7 @@ def decay_step(modes: Modes, amplitudes: Floats, drawn: Floats, free: Floats) ->
                 wall[s] += (n0 + n1) + (n2 + n3)
 
 
-@kernel
+@inner
 def read_wall(modes: Modes, amplitudes: Floats, free: Floats) -> None:
     """Add to `free` the wall's temperature that remains after `decay_step`."""
     for run in range(len(modes.runs)):

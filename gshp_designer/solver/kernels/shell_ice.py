@@ -12,7 +12,7 @@ import numpy as np
 
 from gshp_designer.arrays import Floats, Ints
 from gshp_designer.physics.freezing import FreezingTables
-from gshp_designer.solver.kernels.compiling import kernel
+from gshp_designer.solver.kernels.compiling import inner, lean_kernel
 from gshp_designer.solver.kernels.tables import interval_of, on_interval
 
 # A stage of this share makes the first step of a half-space exact, after a jump in heat flux or in temperature.
@@ -72,38 +72,35 @@ class Newton(NamedTuple):
     sums: Floats  # [2, frozen]
 
 
-@kernel
-def _start_stage(shells: FrozenShells, tables: FreezingTables) -> Stage:
+def start_newton(shells: FrozenShells, tables: FreezingTables) -> Newton:
+    shape = shells.local.shape
+    rows, sums = np.zeros((22, *shape)), np.zeros((5, shape[1]))
+    first, second = (Stage._make([np.empty(shape, np.int64), *rows[9 * n : 9 * n + 9], sums[n]]) for n in (0, 1))
+    work = Newton._make([first, second, *rows[18:], sums[2], sums[3:]])
+    _find_intervals(shells, tables, first, work.leak)
+    for copy, found in zip(second, first, strict=True):
+        copy[:] = found
+    return work
+
+
+@lean_kernel
+def _find_intervals(shells: FrozenShells, tables: FreezingTables, stage: Stage, leak: Floats) -> None:
     size, count = shells.local.shape
-    p = np.zeros((9, size, count))
-    stage = Stage(
-        np.zeros((size, count), np.int64), p[0], p[1], p[2], p[3], p[4], p[5], p[6], p[7], p[8], np.zeros(count)
-    )
     for s in range(count):
-        layer = shells.layer[s]
+        layer, j = shells.layer[s], -1
         knots, excess = tables.potential[layer], tables.excess[layer]
         for i in range(size):
             potential = shells.background[i, s] + shells.local[i, s]
-            j = interval_of(knots, potential)
+            j = j if j >= 0 and knots[j] <= potential < knots[j + 1] else interval_of(knots, potential)
             stage.interval[i, s], stage.low[i, s], stage.high[i, s] = j, knots[j], knots[j + 1]
             stage.slope[i, s] = (excess[j + 1] - excess[j]) / (knots[j + 1] - knots[j])
             stage.intercept[i, s] = excess[j] - stage.slope[i, s] * knots[j]
+            leak[i, s] = shells.leak[i, s] * tables.liquid[layer, j + 1]
             if i == shells.wall:
                 stage.lift[s] = potential - on_interval(knots, tables.temperature[layer], j, potential)
-    return stage
 
 
-@kernel
-def start_newton(shells: FrozenShells, tables: FreezingTables) -> Newton:
-    size, count = shells.local.shape
-    p, first, second = np.zeros((4, size, count)), _start_stage(shells, tables), _start_stage(shells, tables)
-    for i in range(size):
-        for s in range(count):
-            p[0, i, s] = shells.leak[i, s] * tables.liquid[shells.layer[s], second.interval[i, s] + 1]
-    return Newton(first, second, p[0], p[1], p[2], p[3], np.zeros(count), np.zeros((2, count)))
-
-
-@kernel
+@inner
 def begin_step(shells: FrozenShells, tables: FreezingTables, work: Newton, progress: float) -> None:
     """Set the background to the step's end, `progress` of the way through the steps."""
     size, count = shells.local.shape
@@ -119,7 +116,7 @@ def begin_step(shells: FrozenShells, tables: FreezingTables, work: Newton, progr
             work.natural_excess[s] = on_interval(knots, tables.excess[layer], interval_of(knots, natural), natural)
 
 
-@kernel
+@inner
 def _factorise(shells: FrozenShells, work: Newton, stage: Stage) -> None:
     """Eliminating from the outside in leaves the heat drawn in the last row alone."""
     size, count = shells.local.shape
@@ -143,7 +140,7 @@ def _factorise(shells: FrozenShells, work: Newton, stage: Stage) -> None:
             unit[s] = inward[s] * pivot[s] * inner_unit[s]
 
 
-@kernel
+@inner
 def _solve(conductance: Floats, pivot: Floats, values: Floats) -> None:
     for i in range(len(values) - 2, -1, -1):
         here, outer, outward, outer_pivot = values[i], values[i + 1], conductance[i], pivot[i + 1]
@@ -152,12 +149,12 @@ def _solve(conductance: Floats, pivot: Floats, values: Floats) -> None:
     for s in range(values.shape[1]):
         values[0, s] *= pivot[0, s]
     for i in range(1, len(values)):
-        here, inner, inward, own_pivot = values[i], values[i - 1], conductance[i - 1], pivot[i]
+        here, within, inward, own_pivot = values[i], values[i - 1], conductance[i - 1], pivot[i]
         for s in range(len(here)):
-            here[s] = (here[s] + inward[s] * inner[s]) * own_pivot[s]
+            here[s] = (here[s] + inward[s] * within[s]) * own_pivot[s]
 
 
-@kernel
+@inner
 def _first_node(
     shells: FrozenShells, tables: FreezingTables, work: Newton, stage: Stage, s: int
 ) -> tuple[float, float]:
@@ -169,7 +166,7 @@ def _first_node(
     return tables.temperature[layer, j] + rise * (work.ambient[0, s] - stage.low[0, s]), rise
 
 
-@kernel
+@inner
 def respond(shells: FrozenShells, tables: FreezingTables, work: Newton, free: Floats, response: Floats) -> None:
     """Write the frozen segments' `free` temperature [(at the step's end, mean), segment] and their `response`."""
     (size, count), first, second = shells.local.shape, work.first, work.second
@@ -211,7 +208,7 @@ def respond(shells: FrozenShells, tables: FreezingTables, work: Newton, free: Fl
         response[1, 1, segment] = GAMMA * (response[0, 1, segment] - early)
 
 
-@kernel
+@inner
 def settle(shells: FrozenShells, tables: FreezingTables, work: Newton, drawn: Floats, tilt: Floats) -> float:
     """Finish the step with `drawn` and `tilt`. Returns the most, in K, that the straight excess was off."""
     (size, count), first, second, taken = shells.local.shape, work.first, work.second, work.sums[0]
@@ -228,7 +225,7 @@ def settle(shells: FrozenShells, tables: FreezingTables, work: Newton, drawn: Fl
     return max(_invert(shells, tables, work, first, work.spare), _invert(shells, tables, work, second, shells.local))
 
 
-@kernel
+@inner
 def _invert(shells: FrozenShells, tables: FreezingTables, work: Newton, stage: Stage, parts: Floats) -> float:
     """Write the stage's heat into `work.trial` and the local `parts` that it means, and move the intervals there."""
     (size, count), worst = shells.local.shape, 0.0
@@ -268,7 +265,7 @@ def _invert(shells: FrozenShells, tables: FreezingTables, work: Newton, stage: S
     return worst
 
 
-@kernel
+@inner
 def end_step(
     shells: FrozenShells, tables: FreezingTables, work: Newton, progress: float, free: Floats, response: Floats
 ) -> tuple[float, float]:
@@ -301,9 +298,9 @@ def end_step(
                 front = i if front in (-1, i - 1) else front
         volume += ice * shells.length[s]
         if front >= 0 and min(shells.radius[front + 1, s], shells.widest[s]) > radius:
-            inner = work.ambient[front, s] + shells.local[front, s]
+            within = work.ambient[front, s] + shells.local[front, s]
             outer = work.ambient[front + 1, s] + shells.local[front + 1, s]
-            part = (melting - inner) / (outer - inner) if outer > melting else 0.5
+            part = (melting - within) / (outer - within) if outer > melting else 0.5
             reach = shells.radius[front, s] * (shells.radius[front + 1, s] / shells.radius[front, s]) ** part
             radius = max(radius, min(reach, shells.widest[s]))
     return radius, volume

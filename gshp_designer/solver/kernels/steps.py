@@ -13,11 +13,19 @@ from gshp_designer.physics.freezing import FreezingTables
 from gshp_designer.project.schedule import STILL, TEMPERATURE, Demand
 from gshp_designer.solver.kernels.channels import Channels, divide_along, join_channels
 from gshp_designer.solver.kernels.circuits import Boreholes, Circuits, operate
-from gshp_designer.solver.kernels.compiling import kernel
+from gshp_designer.solver.kernels.compiling import inner, lean_kernel
 from gshp_designer.solver.kernels.heat_pumps import HeatPumps
 from gshp_designer.solver.kernels.holding import hold_throughout
 from gshp_designer.solver.kernels.modes import Modes, book_step, decay_step, read_wall, remove_sink
-from gshp_designer.solver.kernels.shell_ice import FrozenShells, begin_step, end_step, respond, settle, start_newton
+from gshp_designer.solver.kernels.shell_ice import (
+    FrozenShells,
+    Newton,
+    begin_step,
+    end_step,
+    respond,
+    settle,
+    start_newton,
+)
 
 _NEWTON_TOLERANCE = 0.01  # K
 _MOST_ITERATIONS = 20  # heat is conserved after any number
@@ -30,6 +38,7 @@ class Plant(NamedTuple):
     response: Floats  # [(first node at the step's end, its mean, wall at the end), (drawn, tilt), segment], K per W/m
     circuit: Ints  # [borehole]; −1 for one that is switched off
     mixes: Bools  # [borehole]: whether its segments share one fluid temperature, not one W/m
+    stores_heat: bool  # whether the fluid has a temperature of its own while it draws nothing
     circuits: Circuits
     pumps: HeatPumps
     channels: Channels
@@ -40,19 +49,31 @@ class Steps(NamedTuple):
 
     power: Floats  # [step, borehole], W
     fluid: Floats  # [step, borehole], °C
-    wall: Floats  # [step, borehole]: wall temperature × length, °C·m
+    wall: Floats  # [step, borehole]: °C, the mean by length
     report: Floats  # [step, circuit, (inlet, outlet, the heat pump's services)]
     ice: Floats  # [step, (radius in m, volume in m³)]
     drawn: Floats  # [segment]: the sum of the steps' W/m
-    coldest: Floats  # [segment]: the coldest wall temperature
+    coldest: Floats  # [day, segment]: the coldest wall temperature
+    walls: Floats  # [step, segment], °C; without rows where they are not wanted
+    per_day: int  # steps
 
 
-@kernel
+class _Room(NamedTuple):
+    """Work space for the loop."""
+
+    state: Boreholes
+    response: Floats  # the plant's, which ice changes
+    free: Floats  # [(first node at the step's end, its mean, wall at the end), segment], °C
+    rows: Floats  # [row, segment]
+    powers: Floats  # [circuit], W
+
+
+@inner
 def _weigh(plant: Plant, per_watt: Floats, state: Boreholes, admittance: Floats, weight: Floats) -> None:
     """Join each borehole's segments: their `admittance`, their `weight` in its free temperature, and its resistance."""
     length, massless, mixes, count = plant.length, plant.circuits.massless, plant.mixes, len(plant.mixes)
-    total, resistance = np.zeros(count), state.resistance
-    resistance[:] = 0.0
+    total, resistance = state.lines[0], state.resistance  # free to use, until the circuits are solved
+    total[:], resistance[:] = 0.0, 0.0
     for first in range(0, len(length), count):
         for b in range(count):
             s = np.uint64(first + b)
@@ -70,7 +91,7 @@ def _weigh(plant: Plant, per_watt: Floats, state: Boreholes, admittance: Floats,
             admittance[s] = admittance[s] if mixes[b] else 1.0 if length[s] else 0.0
 
 
-@kernel
+@inner
 def _sum_by_borehole(weight: Floats, values: Floats, sums: Floats) -> None:
     count = len(sums)
     sums[:] = 0.0
@@ -79,7 +100,7 @@ def _sum_by_borehole(weight: Floats, values: Floats, sums: Floats) -> None:
             sums[b] += weight[np.uint64(first + b)] * values[np.uint64(first + b)]
 
 
-@kernel
+@inner
 def _divide(plant: Plant, controls: Ints, state: Boreholes, admittance: Floats, free: Floats, drawn: Floats) -> None:
     """Share each borehole's power among its segments."""
     count = len(plant.mixes)
@@ -97,49 +118,64 @@ def _divide(plant: Plant, controls: Ints, state: Boreholes, admittance: Floats, 
             drawn[s] = admittance[s] * (follows[b] * free[s] - level[b])
 
 
-@kernel
+@inner
 def _record(
     plant: Plant, state: Boreholes, wall: Floats, per_watt: Floats, drawn: Floats, out: Steps, step: int
 ) -> None:
-    total, coldest = out.drawn, out.coldest
+    total, coldest = out.drawn, out.coldest[step // out.per_day]
     for s in range(len(wall)):
         wall[s] -= per_watt[s] * drawn[s]
         total[s] += drawn[s]
         coldest[s] = wall[s] if wall[s] < coldest[s] else coldest[s]
+    for s in range(len(wall) if len(out.walls) else 0):
+        out.walls[step, s] = wall[s]
     _sum_by_borehole(plant.length, wall, out.wall[step])
-    for b in range(len(state.power)):
-        out.power[step, b], out.fluid[step, b] = state.power[b], state.fluid[b]
+    power, fluid, mean, length = out.power[step], out.fluid[step], out.wall[step], plant.circuits.length
+    for b in range(len(power)):
+        power[b], mean[b] = state.power[b], mean[b] / length[b]
+        fluid[b] = state.fluid[b] if state.power[b] or plant.stores_heat else mean[b]
 
 
-@kernel
 def run_steps(
-    modes: Modes,
-    plant: Plant,
-    amplitudes: Floats,
-    background: Floats,
-    handed: Floats,
-    demand: Demand,
-    out: Steps,
-    shells: FrozenShells | None,
-    tables: FreezingTables | None,
-) -> None:
-    """Advance `amplitudes` [mode, segment] and the frozen `shells` through the steps of `demand` [step, circuit].
+    modes: Modes, plant: Plant, amplitudes: Floats, background: Floats, handed: Floats, demand: Demand, out: Steps,
+    ice: tuple[FrozenShells, FreezingTables] | None = None,
+) -> None:  # fmt: skip
+    """Advance `amplitudes` [mode, segment] and any frozen shells through the steps of `demand` [step, circuit].
 
     `background` is [(start, change), segment], the potential that the wall would have without its local part.
     """
-    count, circuits, steps = len(handed), plant.circuits, len(demand.control)
-    start, change, response = background[0].copy(), background[1], plant.response.copy()
-    wall_start, free, work_space = background[0].copy(), np.zeros((3, count)), np.zeros((4, count))
-    drawn, tilt, admittance, weight = work_space[0], work_space[1], work_space[2], work_space[3]
+    each, rows = np.zeros((9, len(plant.mixes))), np.zeros((10, len(handed)))
+    state = Boreholes(each[0], each[1], each[2], each[3:7], each[7], each[8], np.zeros((3, 2)))
+    room = _Room(state, plant.response.copy(), rows[:3], rows[3:], np.zeros(len(plant.circuits.cap)))
+    _run(modes, plant, amplitudes, background, handed, demand, out, room, ice and (*ice, start_newton(*ice)))
+
+
+@lean_kernel
+def _run(
+    modes: Modes, plant: Plant, amplitudes: Floats, background: Floats, handed: Floats, demand: Demand, out: Steps,
+    room: _Room, ice: tuple[FrozenShells, FreezingTables, Newton] | None,
+) -> None:  # fmt: skip
+    count, circuits, steps, change = len(handed), plant.circuits, len(demand.control), background[1]
+    state, response, free, rows, powers = room
+    drawn, tilt, admittance, weight, more, start, wall_start = (
+        rows[0],
+        rows[1],
+        rows[2],
+        rows[3],
+        rows[4],
+        rows[5],
+        rows[6],
+    )
     at_end, on_average, row = free[0], free[1], 2 if modes.has_interior else 0
-    wall, per_tilt, each = free[row], response[row, 1], np.zeros((9, len(plant.mixes)))
-    state, powers = Boreholes(each[0], each[1], each[2], each[3:7], each[7], each[8]), np.zeros(len(circuits.cap))
+    wall, per_tilt = free[row], response[row, 1]
+    for s in range(count):
+        start[s] = wall_start[s] = background[0, s]
     out.drawn[:], out.coldest[:] = 0.0, np.inf
-    remove_sink(modes, amplitudes, handed, start, wall_start)
+    remove_sink(modes, amplitudes, handed, 1.0, start, wall_start)
     _weigh(plant, response[0, 0], state, admittance, weight)
-    if shells is not None and tables is not None:
-        work = start_newton(shells, tables)
-    holds, channels, has_channels = False, plant.channels, plant.channels.used.any()
+    holds, channels, has_channels = False, plant.channels, False
+    for is_used in channels.used:
+        has_channels = has_channels or is_used
     for step in range(steps):
         progress, controls, held_before, holds = (step + 1) / steps, demand.control[step], holds, False
         for control in controls:
@@ -155,15 +191,15 @@ def run_steps(
             for s in range(count):
                 wall[s] = wall_start[s] + progress * change[s]
             read_wall(modes, amplitudes, wall)
-        if shells is not None and tables is not None:
-            begin_step(shells, tables, work, progress)
+        if ice is not None:
+            begin_step(*ice, progress)
         for _ in range(_MOST_ITERATIONS):
-            if shells is not None and tables is not None:
-                respond(shells, tables, work, free, response)
+            if ice is not None:
+                respond(*ice, free, response)
                 _weigh(plant, response[0, 0], state, admittance, weight)
             _sum_by_borehole(weight, at_end, state.free)
             if has_channels:
-                is_new = step == 0 or shells is not None
+                is_new = step == 0 or ice is not None
                 join_channels(
                     channels, circuits, plant.circuit, controls, plant.length, response[0, 0], at_end, state, is_new
                 )
@@ -179,17 +215,19 @@ def run_steps(
             for c in range(len(controls)):
                 if controls[c] == TEMPERATURE and abs(powers[c]) < circuits.cap[c]:
                     report = out.report[step, c]
-                    hold_throughout(circuits, c, powers[c], state, plant.length, free, response, drawn, tilt, report)
+                    hold_throughout(
+                        circuits, c, powers[c], state, plant.length, free, response, drawn, tilt, more, report
+                    )
             error = 0.0
-            if shells is not None and tables is not None:
-                error = settle(shells, tables, work, drawn, tilt)
+            if ice is not None:
+                error = settle(*ice, drawn, tilt)
             if error < _NEWTON_TOLERANCE:
                 break
-        if shells is not None and tables is not None:
-            out.ice[step, 0], out.ice[step, 1] = end_step(shells, tables, work, progress, free, response)
+        if ice is not None:
+            out.ice[step, 0], out.ice[step, 1] = end_step(*ice, progress, free, response)
         if holds:
             for s in range(count):
                 wall[s] -= per_tilt[s] * tilt[s]
         _record(plant, state, wall, response[row, 0], drawn, out, step)
     book_step(modes, amplitudes, drawn, tilt, on_average, False)
-    remove_sink(modes, amplitudes, -handed, start, wall_start)
+    remove_sink(modes, amplitudes, handed, -1.0, start, wall_start)

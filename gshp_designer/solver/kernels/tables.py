@@ -2,12 +2,12 @@
 
 from gshp_designer.arrays import Floats
 from gshp_designer.physics.fluids import KNOTS
-from gshp_designer.solver.kernels.compiling import kernel
+from gshp_designer.solver.kernels.compiling import inner
 
 _COLDEST, _PER_KELVIN, _INTERVALS = float(KNOTS[0]), float(1 / (KNOTS[1] - KNOTS[0])), len(KNOTS) - 1
 
 
-@kernel
+@inner
 def knot_of(temperature: float) -> tuple[int, float]:
     """The one of the fluid's `KNOTS` below a temperature, and the way to the next. Beyond them, the nearest."""
     place = (temperature - _COLDEST) * _PER_KELVIN
@@ -15,14 +15,14 @@ def knot_of(temperature: float) -> tuple[int, float]:
     return int(place), place - int(place)
 
 
-@kernel
+@inner
 def at_temperature(table: Floats, temperature: float) -> float:
     knot, part = knot_of(temperature)
     result: float = table[knot] + part * (table[knot + 1] - table[knot])
     return result
 
 
-@kernel
+@inner
 def interval_of(knots: Floats, value: float) -> int:
     """The interval between rising `knots` that holds `value`, or the nearest one."""
     low, high = 0, len(knots) - 1
@@ -35,7 +35,7 @@ def interval_of(knots: Floats, value: float) -> int:
     return low
 
 
-@kernel
+@inner
 def on_interval(knots: Floats, values: Floats, interval: int, at: float) -> float:
     """The straight line through one interval of a table, evaluated `at`."""
     part = (at - knots[interval]) / (knots[interval + 1] - knots[interval])

@@ -1,0 +1,30 @@
+"""How many days the grid takes in one step."""
+
+import numpy as np
+
+from gshp_designer.project.dates import DAY
+from gshp_designer.solver.coarse import CoarseField
+from gshp_designer.solver.subsurface import Subsurface
+
+MOST_DAYS = 5
+_FOURIER = 1 / 8  # at this αΔt/h², the explicit step's error cancels that of the five-point stencil
+_FALSE_DIFFUSION = 0.01  # the share of conduction along the flow that an explicit step may cancel
+_OFF_THE_CHORD = 0.002  # K, in the mean along a borehole
+
+
+def days_per_step(ground: Subsurface) -> int:
+    """For layered ground with boreholes; any other takes one."""
+    levels, segments = ground.levels, ground.segments
+    if segments is None or not isinstance(ground.field, CoarseField):
+        return 1
+    diffusivity = levels.conductivity / levels.heat_capacity
+    carried = (levels.flow**2).sum(axis=1) / levels.heat_capacity**2 / (2 * _FALSE_DIFFUSION * diffusivity)
+    seconds = 1 / max(diffusivity.max() / (_FOURIER * ground.grid.cell**2), carried.max())
+    # Within a step the undisturbed ground is taken to change evenly.
+    natural = ground.undisturbed_potential.table[:, segments.rows]
+    shares = np.unique(segments.length / segments.length.sum(axis=0), axis=1)
+    for days in range(min(int(seconds / DAY), MOST_DAYS, len(natural) - 1), 1, -1):
+        chord = natural[:-days] + (days // 2) / days * (natural[days:] - natural[:-days])
+        if (np.abs(natural[days // 2 :][: len(chord)] - chord).max(axis=0) @ shares).max() < _OFF_THE_CHORD:
+            return days
+    return 1
