@@ -2,9 +2,10 @@ import os
 
 import pytest
 
-from gshp_designer.project import materials
+from gshp_designer import process
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+os.environ.update(process.ONE_THREAD)  # as in our programs, whose results some tests compare with their own bit for bit
 
 
 @pytest.fixture(autouse=True)
@@ -12,5 +13,5 @@ def own_materials(monkeypatch, tmp_path_factory):
     """Keeps the tests out of the user's own library."""
     path = tmp_path_factory.getbasetemp() / "settings" / "materials.json"
     path.unlink(missing_ok=True)
-    monkeypatch.setattr(materials, "own_file", lambda: path)
+    monkeypatch.setattr("gshp_designer.project.materials.own_file", lambda: path)
     return path

@@ -30,8 +30,8 @@ ROUNDS = int(os.environ.get("GSHP_FUZZ_ROUNDS", 60))
 SITE = new_project()
 TOKENS = [
     b"", b"NaN", b"nan", b"Infinity", b"-inf", b"1e999", b"1e308", b"1e-320", b"-1", b"0", b"9" * 30, b"null", b"true",
-    b'""', b'"x"', b"[]", b"{}", b"[[1]]", b"\n", b",", b";", b"\t", b'"', b"\0", b"\xff", b"1,5", b"31.02.2023", b"24:61",
-    b"\xc2\xb2", b'"\\ud800"',
+    b'""', b'"x"', b"[]", b"{}", b"[[1]]", b"\n", b",", b";", b"\t", b'"', b"\0", b"\xff", b"1,5", b"31.02.2023",
+    b"24:61", b"\xc2\xb2", b'"\\ud800"',
 ]  # fmt: skip
 
 
@@ -101,7 +101,9 @@ READERS = {
         table("t (s),T in (°C),T out (°C),Power (W)", lambda n: f"{600 * n},{12 + n / 9},{10 + n / 9},5000"),
         lambda path: import_test(read_table(path), {}, Fluid()), 2,
     ),
-    "log.csv": (table("Depth (m)\tT (°C)", lambda n: f"{n}\t{10 + n / 40}"), lambda path: import_log(read_table(path)), 2),
+    "log.csv": (
+        table("Depth (m)\tT (°C)", lambda n: f"{n}\t{10 + n / 40}"), lambda path: import_log(read_table(path)), 2,
+    ),
     "surface.csv": (
         table("Time,Temperature (°C)", lambda n: f"{stamp(n)},{n / 7:.2f}"),
         lambda path: import_surface(read_table(path), "", None).into(SITE), 2,

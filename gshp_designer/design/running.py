@@ -14,6 +14,7 @@ from gshp_designer.project.model import Project
 from gshp_designer.project.scenario import Scenario
 from gshp_designer.results.reader import Result
 from gshp_designer.results.store import checkpoint_file, copy_results, make_way, open_latest, previous_file, sole_writer
+from gshp_designer.results.write_behind import WriteBehind
 from gshp_designer.results.writer import ResultWriter
 from gshp_designer.solver.output import SimulationError
 from gshp_designer.solver.simulation import Simulation
@@ -121,11 +122,12 @@ def _go_on_from(earlier: Result, simulation: Simulation, path: Path) -> Result:
 def _write(
     project: Project, simulation: Simulation, path: Path, earlier: Result | None, every: float | None
 ) -> Generator[int, None, None]:
-    writer, complete, reason, state = None, False, "", None
+    file, writer, complete, reason, state = None, None, False, "", None
     try:
-        writer = ResultWriter(path, project, simulation.scenario, simulation.layout, simulation.column_depths)
+        file = ResultWriter(path, project, simulation.scenario, simulation.layout, simulation.column_depths)
+        writer = WriteBehind(file)
         if earlier:
-            writer.take_over(earlier)
+            file.take_over(earlier)
         due = time.monotonic() + (_CHECKPOINT_SECONDS if every is None else every)
         for block in simulation.blocks():
             writer.append(block)
@@ -142,8 +144,8 @@ def _write(
         reason = str(error)
         raise
     finally:
+        is_empty = file is None or file.is_empty
         if writer:
-            is_empty = writer.is_empty
             writer.close(complete, reason, state)
         if complete or state or reason:
             for each in (checkpoint_file(path), checkpoint_file(path).with_suffix(".tmp")):
@@ -151,5 +153,5 @@ def _write(
         with suppress(FileNotFoundError):
             if complete:
                 previous_file(path).unlink()
-            elif not earlier and (writer is None or is_empty):
+            elif not earlier and is_empty:
                 previous_file(path).replace(path)

@@ -37,6 +37,13 @@ def _rounded(values: Any) -> Any:
     return np.rint(np.asarray(values, np.float32) * np.float32(1024)) / np.float32(1024)
 
 
+def _by_day(reduce: Any, values: Floats, per_day: int) -> Floats:
+    """The last day may be cut short."""
+    days, rest = divmod(len(values), per_day)
+    whole: Floats = reduce(values[: days * per_day].reshape(days, per_day, *values.shape[1:]), axis=1)
+    return np.concatenate([whole, reduce(values[-rest:], axis=0, keepdims=True)]) if rest else whole
+
+
 def _create(path: Path) -> Any:
     """Without buffers for data. HDF5 empties them as a dataset closes, and crashes if the disk is full then."""
     access = h5py.h5p.create(h5py.h5p.FILE_ACCESS)
@@ -238,13 +245,10 @@ class ResultWriter:
         series = {f"boreholes/{name}": block.boreholes[name] for name in _BOREHOLE_SERIES}
         if self._hourly:
             return {"boreholes/time": block.time, **{name: _rounded(values) for name, values in series.items()}}
-        days = np.arange(0, len(block.time), self._steps_per_day)
-        ends = np.append(days[1:], len(block.time))
-        rows = {"boreholes/time": block.time[ends - 1]}
+        rows = {"boreholes/time": _by_day(np.max, block.time, self._steps_per_day)}
         for name, values in series.items():
-            rows[name] = _rounded(np.add.reduceat(values, days) / (ends - days)[:, None])
-            rows[f"{name}_min"] = _rounded(np.minimum.reduceat(values, days))
-            rows[f"{name}_max"] = _rounded(np.maximum.reduceat(values, days))
+            for suffix, reduce in (("", np.mean), ("_min", np.min), ("_max", np.max)):
+                rows[name + suffix] = _rounded(_by_day(reduce, values, self._steps_per_day))
         return rows
 
     def _write(self, names: list[str]) -> None:

@@ -3,6 +3,8 @@
 What the two together miss is a small resistance, which the solver applies to the handed-over heat.
 """
 
+from functools import cache
+
 import numpy as np
 from scipy.special import i0e, k0e
 
@@ -77,11 +79,16 @@ class PlaneResponse:
         return np.asarray(exact - stairs[alike] / cosine + (weight / in_plan).real.sum())
 
 
+@cache
+def _quadrature() -> tuple[Floats, Floats]:
+    return np.polynomial.legendre.leggauss(300)
+
+
 def _lattice_green(conductance: Floats, peclet: Floats) -> Floats:
     """The steady response of a unit lattice [y, x] around its source: a Fourier sum along y, exact along x."""
     (from_west, from_south), (from_east, from_north) = face_conductances(conductance, peclet, np.full(2, 0.5))
     # The integrand peaks sharply at wavenumber zero, so the quadrature crowds there.
-    nodes, weights = np.polynomial.legendre.leggauss(300)
+    nodes, weights = _quadrature()
     along = (nodes + 1) / 2
     wavenumber, weights = np.pi * along**5, weights * 2.5 * along**4
     sideways = from_south * (1 - np.exp(-1j * wavenumber)) + from_north * (1 - np.exp(1j * wavenumber)) + _DECAY**2

@@ -58,7 +58,8 @@ class GroundModel:
         self._stencils = [ring_stencils(grid, segments.points, radius) for radius in RINGS]
         self._plant = build_plant(plumbing, segments, self.shells.step_response())
         self._lumps, self._per_day = Lumps.where_they_pay(self.shells, self._plant), 24 * scenario.steps_per_hour
-        self.grid_hours = 24 * days_per_step(ground)
+        # What close neighbours add makes up for the grid's reading, so the two must change in step.
+        self.grid_hours = 24 if self._neighbours else 24 * days_per_step(ground)
 
         self._wall_ice: WallIce | None = None
         # Where the ground freezes by itself, the melting-point isotherm has no radius.
@@ -153,7 +154,8 @@ class GroundModel:
         background = np.array([before.wall, after.wall])
         background[1] -= background[0]
         count = background.shape[1]
-        out = Steps(*outputs, np.empty(count), np.empty((-(-hours // 24), count)), np.empty((0, count)), self._per_day)
+        by_segment = np.empty(count), np.empty((-(-hours // 24), count)), np.empty((0, count))
+        out = Steps._make([*outputs, *by_segment, self._per_day])
         if wall_ice is None:
             self._run_steps(background, demand, out, None)
         else:

@@ -25,7 +25,7 @@ class Lumps:
         self._shells, modes, count = shells, shells.modes, len(plant.mixes)
         lump = (lump_row[:, None] * count + np.arange(count)).ravel()
         length, member = np.bincount(lump, plant.length), np.unique(lump, return_index=True)[1]
-        self._plant = plant._replace(length=length, response=plant.response.take(member, axis=2))
+        self._plant = plant._replace(length=length.astype(float), response=plant.response.take(member, axis=2))
         self._modes = modes._replace(runs=runs_of(shells.kind.ravel()[member]))
         self._reaches = None if plant.length.all() else plant.length > 0
 

@@ -86,14 +86,20 @@ def cell_width(project: Project, resolution: Resolution) -> float:
     points = (paths.top + paths.bottom)[:, :2] / 2
     pierced = itertools.compress(project.ground.layers, _pierced_lengths(project))
     spacing = float(np.median(KDTree(points).query(points, k=2)[0][:, 1]))
-    wanted = [resolution.widest_cell, spacing / 3, min(borehole.length for borehole in project.boreholes) / 10]
+    shortest = min(borehole.length for borehole in project.boreholes)
+    wanted = [resolution.widest_cell, spacing / 3, shortest / 10]
     for layer in pierced:
         if speed := math.hypot(*project.regional_flow(layer)):
             # Keep the cell Péclet number near 1, where a plume is wider than a cell.
             wanted.append(resolution.narrowest_cell * layer.conductivity / (WATER_HEAT_CAPACITY * speed))
         if layer.freezing:
             wanted.append(0.75 * resolution.widest_cell)
-    return max(min(wanted), resolution.narrowest_cell, 2 * max(borehole.radius for borehole in project.boreholes))
+    # The grid blurs the ends of neighbours, an error of about the square of the cell over length × spacing.
+    sharp = max(math.sqrt(resolution.end_blur * shortest * spacing), resolution.narrowest_cell / 1.5)
+    return max(
+        min(max(min(wanted), resolution.narrowest_cell), sharp),
+        2 * max(borehole.radius for borehole in project.boreholes),
+    )
 
 
 def _growing(length: float, cell: float, growth: float) -> Floats:

@@ -121,7 +121,8 @@ def test_a_pulse_of_minutes_is_resolved_in_the_first_centimetre():
     assert peaks - 20 == pytest.approx(600 * steps.max(axis=0), rel=0.006)
 
 
-def test_a_field_under_weather_is_the_same_field_under_its_sine_wave():
+def test_a_field_under_weather_is_the_same_field_under_its_sine_wave(monkeypatch):
+    monkeypatch.setattr("gshp_designer.solver.pace.MOST_DAYS", 1)  # which the weather asks for, and so both take
     field = column(GRASS, boreholes=holes(length=30), operation=power(900), weather=WEATHER, flux=0.06, days=400)
     ours, expected = (simulate(each) for each in (field, with_surface(field, wave_values(field))))
     assert ours.fluid_temperature == pytest.approx(expected.fluid_temperature, abs=0.06)

@@ -27,6 +27,13 @@ def until_a_member_is_done(steps):
         pass
 
 
+def assert_alike(members, others):
+    """To rounding, as a cluster's workers choose their own threads."""
+    for member, other in zip(members, others, strict=True):
+        assert member.figures == pytest.approx(other.figures, rel=1e-11, abs=1e-9)
+        assert (member.failure, member.warnings) == (other.failure, other.warnings)
+
+
 def has_ended(process):
     with suppress(psutil.NoSuchProcess):
         return process.status() == psutil.STATUS_ZOMBIE
@@ -38,7 +45,7 @@ def test_a_worker_that_dies_is_replaced_and_the_results_are_the_same(unbroken, t
         until_a_member_is_done(steps)
         for worker in multiprocessing.active_children():
             worker.kill()
-        assert finished(steps).members == unbroken
+        assert_alike(finished(steps).members, unbroken)
     assert not multiprocessing.active_children()
 
 
@@ -75,9 +82,10 @@ def test_the_command_survives_a_kill_and_a_stop_without_orphans(unbroken, tmp_pa
             assert b"Traceback" not in process.stderr.read()
         assert children
         wait_for(lambda children=children: all(map(has_ended, children)), seconds=20)
-        assert done < (done := read_study(checkpoint).done) < len(unbroken)
+        before, done = done, read_study(checkpoint).done
+        assert before < done < len(unbroken)
     printed = json.loads(call("study", file, "--resume", "--workers", "1", "--json").stdout)
-    assert read_study(checkpoint.with_name("study.h5")).members == unbroken
+    assert_alike(read_study(checkpoint.with_name("study.h5")).members, unbroken)
     held = [each["figures"]["min_fluid_temperature"] >= 0 for each in printed["members"]]
     assert 0 < printed["probability"] == sum(held) / len(held) < 1
 
@@ -97,7 +105,7 @@ def test_a_cluster_gives_the_same_results_though_a_worker_is_killed(unbroken, tm
         psutil.Process(
             next(each.pid for each in local.workers.values() if each.worker_address == victim.address)
         ).kill()
-        assert finished(steps).members == unbroken
+        assert_alike(finished(steps).members, unbroken)
         assert victim.address not in local.scheduler.workers
 
 

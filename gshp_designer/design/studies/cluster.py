@@ -1,6 +1,5 @@
 """Runs members on a Dask cluster, whose scheduler hands the work of a lost worker to another."""
 
-import os
 import queue
 import uuid
 from collections.abc import Mapping, Sequence
@@ -80,7 +79,6 @@ def _run(version: str, project_text: str, values: Sequence[float]) -> Member:
 
     if version != VERSION:
         raise RuntimeError(f"a worker has version {VERSION}")
-    os.environ["GSHP_THREADS"] = "1"
     worker = get_worker()
     # Dask cannot interrupt a task, but marks one that nobody waits for.
     task = worker.state.tasks[worker.get_current_task()]

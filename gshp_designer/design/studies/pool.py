@@ -14,15 +14,14 @@ from contextlib import suppress
 from multiprocessing.connection import wait
 from typing import TYPE_CHECKING, Any
 
+from gshp_designer import process
+
 if TYPE_CHECKING:
     from gshp_designer.results.study import Member
 
 News = Generator["tuple[int, Member] | str", None, None]
 """Each member with its position as it ends. In between, several times a second, a remark or an empty text."""
 
-ONE_THREAD = dict.fromkeys(
-    ("GSHP_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
-)
 POLL_SECONDS = 0.1
 DIED = "its worker died each time that it was tried, perhaps for lack of memory. Use fewer workers, or a coarser grid."
 _MOST_DEATHS = 3
@@ -93,7 +92,8 @@ def on_processes(project_text: str, wanted: Mapping[int, Sequence[float]], count
 
 def _serve(line: Any) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C reaches the whole group, and is the parent's to answer
-    os.environ.update(ONE_THREAD)
+    os.environ.update(process.ONE_THREAD)
+    process.set_up()
     threading.Thread(target=_end_with_the_parent, daemon=True).start()
     from gshp_designer.design.studies.members import run_member
     from gshp_designer.solver.kernels.compiling import when_compiling

@@ -1,0 +1,18 @@
+"""Settings for a process of our own, made before NumPy loads. A script that imports the package keeps its own."""
+
+import atexit
+import gc
+import os
+
+ONE_THREAD = dict.fromkeys(
+    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
+)
+
+
+def set_up() -> None:
+    # Our matrices are small. Further threads only spin, on the core that the writer or another worker needs.
+    for name, value in ONE_THREAD.items():
+        os.environ.setdefault(name, value)
+    # Left alone, the collector searches the libraries' objects again and again as they load, and once more at the exit.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
