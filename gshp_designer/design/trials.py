@@ -132,13 +132,13 @@ def run_in_memory(
         yield Progress(text, float(block.time[-1]) / 3600 / scenario.total_hours)
     run = {name: np.concatenate(each) for name, each in parts.items()}
     series, lengths = columns_of(project, None, block.field, run.__getitem__)
-    margins = find_margins(project.limits, scenario, run["time"], series)
+    margins = find_margins(project.limits, scenario, [(run["time"], series)])
     if cut_outs and margins:
         source = Limits(
             measured_at="outlet" if "outlet_temperature" in series else "mean_fluid",
             min_fluid_temperature=max(cut_outs),
         )
-        (found,) = find_margins(source, scenario, run["time"], series)
+        (found,) = find_margins(source, scenario, [(run["time"], series)])
         margins.append(replace(found, key="cut_out_temperature", label="Heat pump's cut-out"))
     return Trial(run, series, lengths, margins, block.warnings)
 

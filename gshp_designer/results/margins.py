@@ -1,6 +1,7 @@
 """By how much a run keeps each limit, and when that is tightest."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,6 +11,7 @@ from gshp_designer.arrays import Floats
 from gshp_designer.project.dates import DAY, DAYS_PER_YEAR, MONTH_STARTS, YEAR, day_of_year, moment_text
 from gshp_designer.project.limits import Limits
 from gshp_designer.project.scenario import FixedTemperature, Scenario
+from gshp_designer.results.summary import Stretch
 
 _PLACES = {"mean_fluid": "fluid", "inlet": "inlet", "outlet": "outlet"}
 _JOULES_PER_MWH = 3.6e9
@@ -50,33 +52,35 @@ def tightest(margins: Sequence[Margin]) -> Margin:
     return min(margins, key=lambda each: each.margin / each.scale)
 
 
-def find_margins(limits: Limits, scenario: Scenario, time: Floats, series: Mapping[str, Any]) -> list[Margin]:
-    """`series` are [step, circuit]. A limit on something that the run does not hold is left out."""
-    steps = int(np.searchsorted(time, (limits.horizon_years or np.inf) * YEAR + 1))
-    time, series = time[:steps], {name: values[:steps] for name, values in series.items()}
-    if not series["running"].any():
+def find_margins(limits: Limits, scenario: Scenario, stretches: Iterable[Stretch]) -> list[Margin]:
+    """No stretch but the last may end within a month. A limit on something that the run does not hold is left out."""
+    found: list[Margin] = []
+    heat, end, has_run = defaultdict[int, float](float), 0.0, False  # net J by year, from 0
+    for whole_time, whole in stretches:
+        if not (steps := int(np.searchsorted(whole_time, (limits.horizon_years or np.inf) * YEAR + 1))):
+            break
+        time, series = whole_time[:steps], {name: values[:steps] for name, values in whole.items()}
+        runs = bool(series["running"].any())
+        found += [*(_of_the_fluid(limits, scenario.start, time, series) if runs else ())]
+        found += _of_the_ground(limits, time, series)
+        if limits.min_yearly_heat:
+            for year, watts in enumerate(np.bincount(((time - 1) // YEAR).astype(int), series["power"].sum(axis=1))):
+                heat[year] += watts * (time[0] - end)
+        end, has_run = float(time[-1]), has_run or runs
+    if not has_run:
         # Wells mark the boundary also while no borehole runs.
-        return [
-            each for each in _of_the_ground(limits, time, series) if each.key == "max_boundary_change" and each.value
-        ]
-    margins = [*_of_the_fluid(limits, scenario.start, time, series), *_of_the_ground(limits, time, series)]
-    per_year = round(YEAR / time[0])
-    if limits.min_yearly_heat and isinstance(scenario.operation, FixedTemperature):
-        first, years = scenario.operation.first_year - 1, len(time) // per_year
-        heat = np.abs(series["power"][: years * per_year].sum(axis=1).reshape(years, per_year).sum(axis=1))[first:]
-        if len(heat):
-            values = limits.min_yearly_heat / _JOULES_PER_MWH, float(heat.min() * time[0] / _JOULES_PER_MWH)
-            margins.append(
-                Margin(
-                    "min_yearly_heat",
-                    "Heat in the weakest year",
-                    "MWh",
-                    1,
-                    *values,
-                    YEAR * (first + int(heat.argmin()) + 1),
-                )
+        found = [each for each in found if each.key == "max_boundary_change" and each.value]
+    elif limits.min_yearly_heat and isinstance(scenario.operation, FixedTemperature):
+        bound = limits.min_yearly_heat / _JOULES_PER_MWH
+        for year in range(scenario.operation.first_year - 1, int((end + 1) // YEAR)):
+            value = abs(float(heat[year])) / _JOULES_PER_MWH
+            found.append(
+                Margin("min_yearly_heat", "Heat in the weakest year", "MWh", 1, bound, value, YEAR * (year + 1))
             )
-    return margins
+    return [
+        min((each for each in found if each.key == key), key=lambda each: each.sign * each.value)
+        for key in dict.fromkeys(each.key for each in found)
+    ]
 
 
 def return_margins(limits: Limits, time: Floats, flow: Floats, returned: Floats) -> Iterator[Margin]:

@@ -6,6 +6,7 @@ import threading
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ import h5py
 import numpy as np
 
 from gshp_designer.arrays import Floats
+from gshp_designer.project.dates import DAYS_PER_YEAR, MONTH_STARTS, day_of_year
 from gshp_designer.project.editing import find_scenario
 from gshp_designer.project.errors import InputError
 from gshp_designer.project.files import parse
@@ -22,7 +24,7 @@ from gshp_designer.project.scenario import VARIED, Scenario
 from gshp_designer.project.soil import SoilQuestions
 from gshp_designer.results.margins import Margin, find_margins, return_margins
 from gshp_designer.results.soil_summary import SoilRecord, SoilSummary
-from gshp_designer.results.summary import Summary, columns_of, summarise
+from gshp_designer.results.summary import Stretch, Summary, columns_of, summarise
 from gshp_designer.results.water_summary import WaterSummary, summarise_water
 from gshp_designer.solver.output import EnergyBudget
 from gshp_designer.solver.state import State
@@ -32,6 +34,7 @@ CHECKPOINT = "checkpoint"
 TIMES_LOCK = threading.Lock()
 """Held while the lengths of a file's times are written or read, so that all its groups end at the same block."""
 
+_STRETCH_STEPS = 180_000
 _TIMED = ("boreholes", "probes", "snapshots", "wells", "water", "plumes", "column")
 _KEPT = ("column", "field", "circuits", "probes", "wells", "doublets", "water", "plumes")
 
@@ -178,7 +181,8 @@ class Result:
     def summary(self, circuit: str | None = None) -> Summary:
         """The figures that answer the engineer's questions, overall and by year: the field's, or one circuit's."""
         if circuit not in self._summaries:
-            self._summaries[circuit] = summarise(self["time"], *self._columns(circuit))
+            lengths = columns_of(self.project, circuit, (), partial(self._part, slice(0, 1)))[1]
+            self._summaries[circuit] = summarise(self._stretches(circuit, 0), lengths)
         return self._summaries[circuit]
 
     def water_summary(self) -> WaterSummary | None:
@@ -197,15 +201,27 @@ class Result:
     def margins(self, limits: Limits) -> list[Margin]:
         """By how much, and when most tightly, the site keeps each of these limits."""
         if limits not in self._margins:
-            self._margins[limits] = find_margins(limits, self.scenario, self["time"], self._columns(None)[0])
+            day = day_of_year(self.scenario.start)
+            to_next_month = min((first - day) % DAYS_PER_YEAR for first in MONTH_STARTS)
+            self._margins[limits] = find_margins(limits, self.scenario, self._stretches(None, to_next_month))
             own = [row for row, each in enumerate(self.project.doublets) if not each.neighbour]
             if own and self.rows("wells"):
                 series = (self[f"doublets/{name}"][:, own] for name in ("flow", "return_temperature"))
                 self._margins[limits] += return_margins(limits, self["wells/time"], *series)
         return self._margins[limits]
 
-    def _columns(self, circuit: str | None) -> tuple[dict[str, Any], Floats]:
-        return columns_of(self.project, circuit, self.series_names, self.__getitem__)
+    def _stretches(self, circuit: str | None, days: int) -> Iterator[Stretch]:
+        """The run in pieces that end `days` after whole years, so that memory does not grow with its length."""
+        per_day, count = 24 * self.scenario.steps_per_hour, self.rows("field")
+        stride = per_day * DAYS_PER_YEAR * max(_STRETCH_STEPS // (per_day * DAYS_PER_YEAR), 1)
+        for rows in map(slice, [0, *(cuts := range(stride + days * per_day, count, stride))], [*cuts, count]):
+            read = partial(self._part, rows)
+            yield read("time"), columns_of(self.project, circuit, self.series_names, read)[0]
+
+    def _part(self, rows: slice, name: str) -> Any:
+        """The series of a short run are kept, as are those that someone plots."""
+        is_kept = self.rows("field") <= _STRETCH_STEPS or "time" in self._series
+        return self[name][rows] if is_kept else self.read(name, rows)
 
     def is_current(self, project: Project, scenario: Scenario) -> bool:
         """Whether a run of `scenario` would have the same inputs as this one had."""

@@ -2,7 +2,9 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from functools import reduce
+from operator import itemgetter
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,6 +13,17 @@ from gshp_designer.project.dates import HOUR, YEAR
 from gshp_designer.project.errors import InputError
 from gshp_designer.project.model import MAIN_CIRCUIT, Project
 from gshp_designer.solver.output import OF_THE_GROUND
+
+Stretch = tuple[Floats, Mapping[str, Any]]
+"""Some steps of a run: their times, and its series by name as [step, circuit]. A long run is read piece by piece."""
+
+_SUMMED = (
+    "power", "power_alone", "pump_power", "heating", "backup_heat", "cooling", "unmet_cooling", "heating_electricity",
+    "cooling_electricity",
+)  # fmt: skip
+_RANGED = (
+    "fluid_temperature", "inlet_temperature", "outlet_temperature", "resistance", "reynolds_number", "pressure_drop",
+)  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -87,70 +100,110 @@ def columns_of(
     return series, lengths[columns] if by_circuit else lengths[columns].sum(keepdims=True)
 
 
-def summarise(time: Floats, series: Mapping[str, Any], lengths: Floats) -> Summary:
-    """`series` are a result's by name, as [step, circuit], for circuits with these `lengths` in use (m)."""
-    step = float(time[0]) if len(time) else HOUR
-    per_year = round(YEAR / step)
-    years = [slice(first, first + per_year) for first in range(0, len(time), per_year)]
-    overall, *by_year = (
-        _period(time[steps], {name: each[steps] for name, each in series.items()}, lengths, step / HOUR)
-        for steps in [slice(None), *years]
-    )
-    return Summary(overall, tuple(by_year))
+def summarise(stretches: Iterable[Stretch], lengths: Floats) -> Summary:
+    """Of circuits with these `lengths` in use (m). All stretches but the last are whole years."""
+    years: list[_Tally] = []
+    for time, series in stretches:
+        step = years[0].step if years else float(time[0]) if len(time) else HOUR
+        per_year = round(YEAR / step)
+        for steps in (slice(first, first + per_year) for first in range(0, max(len(time), 1), per_year)):
+            years.append(_tally(time[steps], {name: each[steps] for name, each in series.items()}, lengths, step))
+    return Summary(_period(reduce(_joined, years)), tuple(_period(each) for each in years if each.sums["steps"]))
 
 
-def _period(time: Floats, series: Mapping[str, Any], lengths: Floats, step_hours: float) -> Period:
+class _Tally(NamedTuple):
+    """What the figures of a period are made of, in a form in which periods can be joined."""
+
+    step: float  # s
+    sums: dict[str, float]  # over the steps
+    peaks: dict[str, float]
+    lowest: dict[str, tuple[float, float]]  # value and time, while it runs or else at all
+    highest: dict[str, tuple[float, float]]
+    final_wall: float | None
+
+
+def _tally(time: Floats, series: Mapping[str, Any], lengths: Floats, step: float) -> _Tally:
     running, power, fluid = series["running"], series["power"], series["fluid_temperature"]
     counted = np.flatnonzero(running if running.any() else np.isfinite(fluid))
+    sums = {name: series[name].sum() for name in _SUMMED if name in series} | {
+        "steps": len(time),
+        "running": running.any(axis=1).sum(),
+        "metres": running.sum(axis=0) @ lengths,
+        "extracted": np.maximum(power, 0).sum(),
+        "injected": np.maximum(-power, 0).sum(),
+    }
+    peaks = {name: series[name].max(initial=0) for name in ("ice_radius", "ice_volume")}
+    peaks["rate"] = (np.abs(power).max(axis=0) / lengths).max() if sums["metres"] else 0
+    if "pump_power" in series:
+        peaks["pump_power"] = series["pump_power"].sum(axis=1).max(initial=0)
+    ranged = {name: series[name] for name in _RANGED if name in series}
+    if "power_alone" in series:
+        ranged["neighbours"] = fluid - series["fluid_temperature_alone"]
 
-    def extreme(name: str, pick: Any) -> float | None:
-        return float(pick(series[name].ravel()[counted])) if name in series and len(counted) else None
+    def extremes(pick: Any) -> dict[str, tuple[float, float]]:
+        found = {name: counted[pick(each.ravel()[counted])] for name, each in ranged.items() if len(counted)}
+        return {name: (float(ranged[name].flat[at]), float(time[at // len(lengths)])) for name, at in found.items()}
 
-    def kwh(name: str) -> float | None:
-        return float(series[name].sum()) * step_hours / 1e3 if name in series else None
+    wall = float(np.average(series["wall_temperature"][-1], weights=lengths + 1e-9)) if len(counted) else None
+    sums, peaks = ({name: float(value) for name, value in each.items()} for each in (sums, peaks))
+    return _Tally(step, sums, peaks, extremes(np.argmin), extremes(np.argmax), wall)
 
-    def when(pick: Any) -> float | None:
-        return float(time[counted[pick(fluid.ravel()[counted])] // len(lengths)]) if len(counted) else None
 
-    def hours(steps: int) -> float:
+def _joined(earlier: _Tally, later: _Tally) -> _Tally:
+    counted = [each for each in (earlier, later) if each.sums["running"]] or [earlier, later]
+    names = counted[0].lowest
+    return _Tally(
+        earlier.step,
+        {name: value + later.sums[name] for name, value in earlier.sums.items()},
+        {name: max(value, later.peaks[name]) for name, value in earlier.peaks.items()},
+        {name: min((each.lowest[name] for each in counted), key=itemgetter(0)) for name in names},
+        {name: max((each.highest[name] for each in counted), key=itemgetter(0)) for name in names},
+        later.final_wall,
+    )
+
+
+def _period(tally: _Tally) -> Period:
+    sums, peaks, step_hours = tally.sums, tally.peaks, tally.step / HOUR
+    lowest, highest = ({name: value for name, (value, _) in each.items()} for each in (tally.lowest, tally.highest))
+    kwh = {name: value * step_hours / 1e3 for name, value in sums.items()}
+
+    def hours(steps: float) -> float:
         return int(whole) if (whole := round(steps * step_hours, 6)).is_integer() else whole
 
-    extracted, injected = (float(np.maximum(sign * power, 0).sum()) for sign in (1, -1))
-    metre_steps, walls = float(running.sum(axis=0) @ lengths), series["wall_temperature"][-1:].ravel()
-    heating, backup, cooling, compressor = map(kwh, ("heating", "backup_heat", "cooling", "heating_electricity"))
-    electricity = None if compressor is None else compressor + (kwh("cooling_electricity") or 0)
-    spent = electricity and electricity + (kwh("pump_power") or 0) + (backup or 0)
-    changes = (fluid - series["fluid_temperature_alone"]).ravel()[counted] if "power_alone" in series else np.zeros(0)
+    heating, backup, cooling, compressor = map(kwh.get, ("heating", "backup_heat", "cooling", "heating_electricity"))
+    electricity = None if compressor is None else compressor + kwh.get("cooling_electricity", 0)
+    spent = electricity and electricity + kwh.get("pump_power", 0) + (backup or 0)
+    has_neighbours = "neighbours" in lowest
     return Period(
-        hours=hours(len(time)),
-        running_hours=hours(int(running.any(axis=1).sum())),
-        heat_extracted_kwh=extracted * step_hours / 1e3,
-        heat_injected_kwh=injected * step_hours / 1e3,
-        mean_power_per_metre=(extracted + injected) / metre_steps if metre_steps else 0.0,
-        peak_power_per_metre=float((np.abs(power).max(axis=0) / lengths).max()) if metre_steps else 0.0,
-        min_fluid_temperature=extreme("fluid_temperature", np.min),
-        min_fluid_time=when(np.argmin),
-        max_fluid_temperature=extreme("fluid_temperature", np.max),
-        max_fluid_time=when(np.argmax),
-        final_wall_temperature=float(np.average(walls, weights=lengths + 1e-9)) if len(counted) else None,
-        max_ice_radius=float(series["ice_radius"].max(initial=0)),
-        max_ice_volume=float(series["ice_volume"].max(initial=0)),
-        min_inlet_temperature=extreme("inlet_temperature", np.min),
-        max_inlet_temperature=extreme("inlet_temperature", np.max),
-        min_outlet_temperature=extreme("outlet_temperature", np.min),
-        max_outlet_temperature=extreme("outlet_temperature", np.max),
-        max_resistance=extreme("resistance", np.max) or None,
-        min_reynolds_number=extreme("reynolds_number", np.min) or None,
-        max_pressure_drop=extreme("pressure_drop", np.max),
-        max_pump_power=float(series["pump_power"].sum(axis=1).max(initial=0)) if "pump_power" in series else None,
-        pump_kwh=kwh("pump_power"),
+        hours=hours(sums["steps"]),
+        running_hours=hours(sums["running"]),
+        heat_extracted_kwh=kwh["extracted"],
+        heat_injected_kwh=kwh["injected"],
+        mean_power_per_metre=(sums["extracted"] + sums["injected"]) / sums["metres"] if sums["metres"] else 0.0,
+        peak_power_per_metre=peaks["rate"],
+        min_fluid_temperature=lowest.get("fluid_temperature"),
+        min_fluid_time=tally.lowest["fluid_temperature"][1] if lowest else None,
+        max_fluid_temperature=highest.get("fluid_temperature"),
+        max_fluid_time=tally.highest["fluid_temperature"][1] if highest else None,
+        final_wall_temperature=tally.final_wall,
+        max_ice_radius=peaks["ice_radius"],
+        max_ice_volume=peaks["ice_volume"],
+        min_inlet_temperature=lowest.get("inlet_temperature"),
+        max_inlet_temperature=highest.get("inlet_temperature"),
+        min_outlet_temperature=lowest.get("outlet_temperature"),
+        max_outlet_temperature=highest.get("outlet_temperature"),
+        max_resistance=highest.get("resistance") or None,
+        min_reynolds_number=lowest.get("reynolds_number") or None,
+        max_pressure_drop=highest.get("pressure_drop"),
+        max_pump_power=peaks.get("pump_power"),
+        pump_kwh=kwh.get("pump_power"),
         heating_kwh=heating,
         backup_heat_kwh=backup,
         cooling_kwh=cooling,
-        unmet_cooling_kwh=kwh("unmet_cooling"),
+        unmet_cooling_kwh=kwh.get("unmet_cooling"),
         electricity_kwh=electricity,
         heating_performance=heating / compressor if heating and compressor else None,
         system_performance=((heating or 0) + (backup or 0) + (cooling or 0)) / spent if spent else None,
-        neighbour_effect=float(changes[np.abs(changes).argmax()]) if len(changes) else None,
-        neighbour_effect_kwh=(kwh("power") or 0) - (kwh("power_alone") or 0) if len(changes) else None,
+        neighbour_effect=max(lowest["neighbours"], highest["neighbours"], key=abs) if has_neighbours else None,
+        neighbour_effect_kwh=kwh["power"] - kwh["power_alone"] if has_neighbours else None,
     )

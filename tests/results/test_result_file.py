@@ -202,8 +202,8 @@ def test_each_circuit_is_reported_and_none_hides_behind_the_mean(tmp_path):
     assert whole.pump_kwh == pytest.approx(main.pump_kwh + hard.pump_kwh)
     assert -3 < whole.neighbour_effect < -0.5
     assert theirs.neighbour_effect is None
-    empty = columns_of(project, None, result.series_names, lambda name: result[name][:0])
-    assert summarise(np.zeros(0), *empty).overall.hours == 0  # as when a run has only just begun
+    empty, lengths = columns_of(project, None, result.series_names, lambda name: result[name][:0])
+    assert summarise([(np.zeros(0), empty)], lengths).overall.hours == 0  # as when a run has only just begun
     assert totals_table([("A", result)])[0] == ["Whole run", "A", "A\nMain", "A\nHard", "A\nTheirs (neighbour)"]
     with h5py.File(result.path) as file:
         assert all("units" in dataset.attrs for group in ("field", "circuits") for dataset in file[group].values())
@@ -217,3 +217,30 @@ def test_maps_follow_a_tilted_borehole(tmp_path):
     assert section == pytest.approx(plan, abs=0.01)
     assert x[plan.argmin()] == pytest.approx(50 * np.tan(np.radians(20)), abs=0.1)
     assert plan.min() == pytest.approx(result["field/wall_temperature"][-1], abs=0.5)
+
+
+@pytest.mark.parametrize("operation", [held(1, first_year=2), power(2500, first_year=2)], ids=["held", "power"])
+def test_a_run_read_in_stretches_has_the_figures_of_its_whole_series(operation, tmp_path, monkeypatch):
+    limits = {"min_fluid_temperature": 0, "min_monthly_temperature": 0, "max_monthly_temperature": 9}
+    limits |= {"frost_free_wall": True, "min_yearly_heat": 1e10}
+    project = make_project(operation=operation, days=1300, start="02-11", amplitude=9, quality="draft", limits=limits)
+    whole = gshp.run(project, tmp_path / "run.h5")
+    summary, margins = whole.summary(), whole.margins(project.limits)
+    time, watts, fluid = (whole[name][8760:] for name in ("time", "field/power", "field/fluid_temperature"))
+    assert (summary.overall.min_fluid_temperature, summary.overall.min_fluid_time) == (
+        fluid.min(),
+        time[fluid.argmin()],
+    )
+    assert summary.overall.max_fluid_temperature == fluid.max()
+    assert summary.overall.heat_extracted_kwh == pytest.approx(watts.sum() / 1e3)
+    assert summary.overall.mean_power_per_metre == pytest.approx(watts.mean() / 100)
+    if operation["kind"] == "fixed_temperature":
+        assert margins[-1].value == pytest.approx(watts[8760 : 2 * 8760].sum() / 1e6)
+
+    monkeypatch.setattr("gshp_designer.results.reader._STRETCH_STEPS", 8760)
+    pieces = gshp.Result(whole.path)
+    assert pieces.summary() == summary
+    assert {each.key: each.value for each in pieces.margins(project.limits)} == pytest.approx(
+        {each.key: each.value for each in margins}
+    )
+    assert not pieces._series
