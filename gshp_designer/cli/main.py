@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 
+from gshp_designer import process
 from gshp_designer.cli import site_commands
 from gshp_designer.cli.options import (
     Number,
@@ -114,6 +115,19 @@ def layout(project: Path, scenario: str | None, least: str, quality: str | None,
     from gshp_designer.cli import searches
 
     searches.lay_out(project, scenario, quality, least == "cost", apply, as_json)
+
+
+@commands.command()
+@project_argument
+@scenario_option
+@quality_option
+@units_option
+@json_option
+def check_grid(project: Path, scenario: str | None, quality: str | None, as_json: bool) -> None:
+    """Run PROJECT on a finer grid too, and print how far its figures move."""
+    from gshp_designer.cli import searches
+
+    searches.check_the_grid(project, scenario, quality, as_json)
 
 
 @commands.command()
@@ -410,6 +424,7 @@ for each in site_commands.COMMANDS:
 
 
 def main() -> None:
+    process.set_up()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a legacy code page lacks some of our signs

@@ -1,4 +1,4 @@
-"""`gshp size` and `gshp layout`."""
+"""`gshp size`, `gshp layout` and `gshp check-grid`."""
 
 import dataclasses
 import sys
@@ -10,9 +10,11 @@ import click
 
 from gshp_designer.cli import printing, runs
 from gshp_designer.cli.runs import Found
+from gshp_designer.design.grid_check import check_grid
 from gshp_designer.design.layout import find_layouts
 from gshp_designer.design.sizing import Sizing, size, worth_in_words
 from gshp_designer.design.trials import Progress
+from gshp_designer.exchange import units
 from gshp_designer.project.editing import with_site
 from gshp_designer.project.errors import InputError
 from gshp_designer.project.files import load, save
@@ -105,3 +107,17 @@ def lay_out(file: Path, name: str | None, quality: str | None, by_cost: bool, ap
     else:
         click.echo("\n".join(f"{n}. {each.in_words()}\n   {each.sizing.in_words()}" for n, each in enumerate(found, 1)))
     _conclude(file, scenario, found[0].sizing, apply)
+
+
+def check_the_grid(file: Path, name: str | None, quality: str | None, as_json: bool) -> None:
+    project = runs.load_for_run(file, quality)
+    found = _finish(file, check_grid(project, runs.scenario_in(file, project, name)))
+    for warning in found.warnings:
+        click.echo(f"Warning: {units.translated(warning)}", err=True)
+    if as_json:
+        figures = {each.key: {"unit": each.unit, "values": [each.coarser, each.finer]} for each in found.figures}
+        data = {"grids": found.grids, "governing": found.figures[0].key, "figures": figures, "holds": found.holds}
+        printing.print_json(data | {"warnings": found.warnings})
+    else:
+        click.echo(f"{found.in_words(units.translated)}\n")
+        printing.print_table(found.table())

@@ -101,16 +101,20 @@ def _steps_per_day(site: Project, scenario: Scenario, grid: Grid, layered: bool)
     return max(math.ceil(rate * DAY), DAY / (advanced.longest_step or DAY), 1)
 
 
-def check_room(project: Project, scenario: Scenario, folder: Path) -> None:
-    """Refuse a run that would not fit into this computer's memory, or onto the disk that holds `folder`."""
+def check_memory(needs: Estimate) -> None:
+    """Refuse a run that would not fit into this computer's."""
     import psutil  # slow to import, and only a run needs it
 
-    needs = estimate(project, scenario)
     if needs.memory > (total := psutil.virtual_memory().total):
         reason = (
             f"this run needs about {_size_text(needs.memory)} of memory, and the computer has {_size_text(total)}. "
         )
         raise conflict_at(reason + "Choose a coarser grid, or fewer boreholes.", "simulation", "quality")
+
+
+def check_room(project: Project, scenario: Scenario, folder: Path) -> None:
+    """The same, and for the disk that holds `folder`."""
+    check_memory(needs := estimate(project, scenario))
     existing = next(each for each in (folder.absolute(), *folder.absolute().parents) if each.exists())
     if needs.disk > (free := shutil.disk_usage(existing).free):
         reason = f"the results need about {_size_text(needs.disk)}, and {_size_text(free)} are free in {existing}. "

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import click
 
+from gshp_designer import process
 from gshp_designer.version import VERSION
 
 
@@ -17,11 +18,13 @@ def main(project: Path | None) -> None:
     """Open the window of GSHP Designer, on PROJECT if one is given."""
     if sys.platform == "linux" and not any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))):
         raise click.UsageError("there is no display for the window. Use `gshp run` or `gshp compare` instead.")
+    process.set_up()
     from PySide6.QtCore import QTimer
     from PySide6.QtWidgets import QApplication
 
     from gshp_designer.gui.application import FileOpener, prepare
     from gshp_designer.gui.faults import FaultDialog
+    from gshp_designer.gui.warm_up import WarmUp
     from gshp_designer.gui.window import MainWindow
 
     application = QApplication(sys.argv[:1])
@@ -40,4 +43,7 @@ def main(project: Path | None) -> None:
     QTimer.singleShot(0, begin)  # within the event loop, where a fault shows its dialog and does not end the program
     # Ctrl+C in the terminal closes the window as its own button does, with the prompt to save.
     signal.signal(signal.SIGINT, lambda *_: QTimer.singleShot(0, window.close))
-    sys.exit(application.exec())
+    warm_up = WarmUp(window.status)
+    code = application.exec()
+    warm_up.end()
+    sys.exit(code)

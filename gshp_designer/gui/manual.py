@@ -26,7 +26,7 @@ TOPICS = {
     "SizeDialog": "sizing#size", "LayoutDialog": "layout", "LoadDialog": "loads#import", "LogDialog": "numerics#starts",
     "ResponseTestDialog": "response-test", "BoreholeDialog": "site#lists-of-boreholes",
     "DrawingDialog": "site#site-plan", "VerifyDialog": "validation#gshp-verify",
-    "StudyDialog": "studies", "InputPicker": "studies#inputs",
+    "StudyDialog": "studies", "InputPicker": "studies#inputs", "GridDialog": "numerics#grid-check",
 }  # fmt: skip
 """The page and heading for each group of the tree, for the other parts of the window, and for dialogs."""
 

@@ -14,7 +14,6 @@ from gshp_designer.gui.models import edits, water_edits
 from gshp_designer.gui.models.document import Place
 from gshp_designer.gui.preferences import OPTIONS
 from gshp_designer.gui.project_files import recent_files
-from gshp_designer.gui.studies.files import StudyFiles
 from gshp_designer.project.examples import EXAMPLES
 from gshp_designer.project.site_plan import Picture
 from gshp_designer.version import VERSION
@@ -54,7 +53,6 @@ class Menus(QObject):
         self._icons: dict[QAction | QToolButton, str] = {}
         self._always: list[QAction] = []  # those that need no project
         self.scenario = Choice()
-        self._study_files = StudyFiles(window, window.document, window.results, window.files)
         for build in (self._file_menu, self._edit_menu, self._field_menu, self._simulate_menu, self._view_menu):
             build()
         self._always += [self.actions[name] for name in ("New", "Open", "Quit")]
@@ -182,20 +180,25 @@ class Menus(QObject):
         self._add(
             menu, "&Compare", window.compare, "F6", "compare", "Run what is missing, and set all scenarios side by side"
         )
+        tip = "Run a draft after every edit, and show its verdict"
+        live = self._add(
+            menu, "L&ive", lambda: window.workspace.panel.live.switch(live.isChecked()), "Ctrl+Shift+R", "live", tip
+        )
+        live.setCheckable(True)
+        self._add(menu, "Check the &grid…", window.check_grid, tip="Run on a finer grid too, and compare")
         self._add(menu, "Add counter&part", window.add_counterpart)
         self._add(menu, "Carry &on", window.carry_on, tip="Add a scenario that starts where this one has ended")
         menu.addSeparator()
         self._add(menu, "Si&ze…", window.size_field, "F4", "size", "Find the shortest length that keeps the limits")
         self._add(menu, "&Layout…", window.find_layout, "Shift+F4", "layout", "Find the best layouts on the plot")
         self._add(
-            menu, "S&tudy…", self._open_study, "Ctrl+T", "study", "Sweep inputs, rank them, or sample their uncertainty"
+            menu,
+            "S&tudy…",
+            window.open_study,
+            "Ctrl+T",
+            "study",
+            "Sweep inputs, rank them, or sample their uncertainty",
         )
-
-    def _open_study(self) -> None:
-        if self._window._may_run():
-            from gshp_designer.gui.studies.dialog import StudyDialog  # which needs the solver, slow to load
-
-            StudyDialog(self._window.document, self._study_files, self._window).open()
 
     def _view_menu(self) -> None:
         menu, workspace = self._window.menuBar().addMenu("&View"), self._window.workspace
@@ -243,7 +246,7 @@ class Menus(QObject):
         self.scenario.setAccessibleName("Scenario")
         self.scenario.activated.connect(lambda row: window.document.select(Place("scenarios", (row,))))
         self._fill(main, "New", "Open", "Save", "", "Undo", "Redo", "", self.scenario, "Run", "Stop", "Compare")
-        self._fill(main, "", "Size", "Layout", "Study", "Report")
+        self._fill(main, "Live", "", "Size", "Layout", "Study", "Report")
         draw = QToolButton(popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
         draw.setText("Draw")
         draw.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
@@ -275,7 +278,8 @@ class Menus(QObject):
         window, stack = self._window, self._window.document.undo_stack
         idle = not window.runs.busy
         allowed = {
-            **dict.fromkeys(("Run", "Compare", "Add counterpart", "Size", "Layout", "Study", "Report"), idle),
+            **dict.fromkeys(("Run", "Compare", "Add counterpart", "Check the grid"), idle),
+            **dict.fromkeys(("Size", "Layout", "Study", "Report"), idle),
             "Stop": not idle,
             "Resume": idle and bool(window.results.resumable(window.document.current)),
             "Scale the picture": isinstance(window.document.project.site_plan, Picture),

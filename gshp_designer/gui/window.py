@@ -27,6 +27,7 @@ from gshp_designer.gui.project_files import ProjectFiles
 from gshp_designer.gui.runs import Runs
 from gshp_designer.gui.start_page import StartPage
 from gshp_designer.gui.status import StatusBar
+from gshp_designer.gui.studies.files import StudyFiles
 from gshp_designer.gui.views.messages import blockers
 from gshp_designer.gui.views.tables import FigureTable
 from gshp_designer.gui.workspace import Workspace
@@ -60,6 +61,7 @@ class MainWindow(QMainWindow):
             self.document, self.results, self.files, self._run_again, partial(self.attempt, self.resume)
         )
         self.workspace.column.insertWidget(0, self.notice)
+        self._study_files = StudyFiles(self, self.document, self.results, self.files)
         self.menus = Menus(self)
 
         self.document.opened.connect(self._show_workspace)
@@ -166,6 +168,18 @@ class MainWindow(QMainWindow):
             from gshp_designer.gui.searches.layout import LayoutDialog
 
             LayoutDialog(self.document, self).open()
+
+    def check_grid(self) -> None:
+        if self._may_run():
+            from gshp_designer.gui.searches.grid_check import GridDialog
+
+            GridDialog(self.document, self).open()
+
+    def open_study(self) -> None:
+        if self._may_run():
+            from gshp_designer.gui.studies.dialog import StudyDialog
+
+            StudyDialog(self.document, self._study_files, self).open()
 
     def carry_on(self) -> None:
         self._settle()
@@ -289,4 +303,5 @@ class MainWindow(QMainWindow):
             manual.close()
         self.hide()  # a run that is still compiling takes some seconds to stop
         self.files.release()
+        self.workspace.panel.live.release()
         self.document.undo_stack.clear()  # or it would, as it is destroyed, signal to widgets that are gone

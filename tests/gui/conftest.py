@@ -36,6 +36,7 @@ def start(application, qtbot, tmp_path, monkeypatch):
     yield start
     for engineer in engineers:
         engineer.window.files.release()
+        engineer.window.workspace.panel.live.release()
         engineer.window.document.undo_stack.clear()
         engineer.window.hide()
         engineer.window.deleteLater()

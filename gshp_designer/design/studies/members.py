@@ -1,26 +1,23 @@
 """Runs one member of a study. This is what worker processes and a cluster's workers do."""
 
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from functools import lru_cache
 
 from gshp_designer.design.sizing import size_length
 from gshp_designer.design.studies.combined import COMBINED, Case
 from gshp_designer.design.studies.variables import scenario_of
-from gshp_designer.design.trials import Progress, Trial, over_horizon, run_in_memory
+from gshp_designer.design.trial_figures import figures_of, margins_of
+from gshp_designer.design.trials import Progress, over_horizon, run_in_memory
 from gshp_designer.project.checks import check
-from gshp_designer.project.dates import HOUR
 from gshp_designer.project.editing import path_of, with_values
 from gshp_designer.project.errors import InputError
 from gshp_designer.project.files import parse
 from gshp_designer.project.model import Project
 from gshp_designer.project.plot_rules import breaches
 from gshp_designer.project.scenario import VARIED
-from gshp_designer.results.margins import return_margins
 from gshp_designer.results.study import LENGTH, LONGEST, MARGIN, Column, Member
-from gshp_designer.results.summary import summarise
 from gshp_designer.solver.output import SimulationError
 
-Figures = Iterator[tuple[Column, float | None]]
 _parse = lru_cache(maxsize=1)(parse)
 
 
@@ -69,43 +66,7 @@ def _steps(project: Project, values: Sequence[float]) -> Generator[Progress, Non
         sizing = yield from size_length(site, scenario)
         figures[LENGTH] = sizing.answer if sizing.works else float("inf")
         figures[LONGEST] = sizing.found.greatest.size if sizing.found.greatest else float("inf")
-    found = (*_margins(site, trial), *_of_the_field(trial), *_of_the_doublets(site, trial))
-    figures |= {column: float(value) for column, value in found if value is not None}
+    for each in margins_of(site, trial):
+        figures[Column(MARGIN + each.key, f"Margin: {each.label.lower()}", each.unit.replace("°C", "K"))] = each.margin
+    figures |= figures_of(site, trial)
     return Member(figures, warnings=(*(words for _, words in breaches(site)), *trial.warnings))
-
-
-def _own_doublets(site: Project) -> list[int]:
-    return [row for row, each in enumerate(site.doublets) if not each.neighbour]
-
-
-def _margins(site: Project, trial: Trial) -> Figures:
-    margins = list(trial.margins)
-    if own := _own_doublets(site):
-        series = (trial.datasets[f"doublets/{name}"][:, own] for name in ("flow", "return_temperature"))
-        margins += return_margins(site.limits, trial.datasets["wells/time"], *series)
-    for each in margins:
-        yield Column(MARGIN + each.key, f"Margin: {each.label.lower()}", each.unit.replace("°C", "K")), each.margin
-
-
-def _of_the_field(trial: Trial) -> Figures:
-    if not trial.series["running"].any():
-        return
-    overall = summarise(trial.datasets["time"], trial.series, trial.lengths).overall
-    yield Column("min_fluid_temperature", "Coldest fluid", "°C"), overall.min_fluid_temperature
-    yield Column("max_fluid_temperature", "Warmest fluid", "°C"), overall.max_fluid_temperature
-    yield Column("heat_extracted", "Heat extracted", "MWh"), overall.heat_extracted_kwh / 1e3
-    yield Column("heat_injected", "Heat injected", "MWh"), overall.heat_injected_kwh / 1e3
-    yield Column("max_ice_radius", "Ice radius", "m"), overall.max_ice_radius
-    yield Column("backup_heat", "Backup heat", "MWh"), overall.backup_heat_kwh and overall.backup_heat_kwh / 1e3
-    yield Column("heating_performance", "Seasonal factor, heating", ""), overall.heating_performance
-
-
-def _of_the_doublets(site: Project, trial: Trial) -> Figures:
-    if not (own := _own_doublets(site)) or not (runs := trial.datasets["doublets/flow"][:, own] != 0).any():
-        return
-    for end in ("return", "intake"):
-        temperatures = trial.datasets[f"doublets/{end}_temperature"][:, own][runs]
-        yield Column(f"min_{end}_temperature", f"Coldest {end}", "°C"), temperatures.min()
-        yield Column(f"max_{end}_temperature", f"Warmest {end}", "°C"), temperatures.max()
-    heat = trial.datasets["doublets/power"][:, own].sum() * HOUR / 3.6e9
-    yield Column("doublet_heat", "Net heat of the doublets", "MWh"), heat

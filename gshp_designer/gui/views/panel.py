@@ -1,9 +1,13 @@
 """The panel under the plan: the verdict, plots, tables and messages."""
 
-from PySide6.QtWidgets import QStackedWidget, QTabBar, QVBoxLayout, QWidget
+import html
+
+from PySide6.QtWidgets import QSizePolicy, QStackedWidget, QTabBar, QVBoxLayout, QWidget
 
 from gshp_designer.exchange import units
+from gshp_designer.gui import theme
 from gshp_designer.gui.models.document import Document
+from gshp_designer.gui.models.live import Live
 from gshp_designer.gui.models.result_set import ResultSet
 from gshp_designer.gui.models.tree import ProjectModel
 from gshp_designer.gui.views.messages import NOTE, Messages
@@ -29,7 +33,12 @@ class ResultPanel(QWidget):
     def __init__(self, document: Document, results: ResultSet, model: ProjectModel) -> None:
         super().__init__()
         self._document, self._results = document, results
-        self.verdict, self.plot = Verdict(document, results), TimePlot(document, results)
+        self.live, self.live_note = Live(document, results), theme.plain_label(wrap=False)
+        self.live_note.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.live_note.setContentsMargins(6, 2, 6, 2)
+        self.live_note.hide()
+        self.live.changed.connect(self._show_live_note)
+        self.verdict, self.plot = Verdict(document, results, self.live), TimePlot(document, results)
         self.years, self.boreholes = FigureTable("Figures by year"), BoreholeTable(model)
         self.totals, self.limits = FigureTable("Figures over the whole run"), FigureTable("Margins to the limits")
         self.water = FigureTable("Wells, doublets and plumes")
@@ -55,13 +64,19 @@ class ResultPanel(QWidget):
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
-        for widget in (self.verdict, self.tabs, self._stack):
+        for widget in (self.verdict, self.live_note, self.tabs, self._stack):
             layout.addWidget(widget)
         self.tabs.currentChanged.connect(self._turn_to)
         self.messages.updated.connect(self._count_messages)
         results.changed.connect(self._fill_table)
         results.changed.connect(self._offer_tabs)
         document.opened.connect(self._offer_tabs)
+
+    def _show_live_note(self) -> None:
+        text = units.translated(self.live.note)
+        self.live_note.setText(f"Live draft: {text}")
+        self.live_note.setToolTip(f"<p>{html.escape(text)}</p>")
+        self.live_note.setVisible(bool(text))
 
     def _offer_tabs(self) -> None:
         """Those that some scenario can fill."""

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QStyledItemDelegat
 from gshp_designer.exchange import units
 from gshp_designer.gui import theme
 from gshp_designer.gui.models.document import Document
+from gshp_designer.gui.models.live import UPDATING, Live
 from gshp_designer.gui.models.result_set import OUT_OF_DATE, ResultSet, Shown
 from gshp_designer.gui.models.text_table import TextTable
 from gshp_designer.gui.models.tree import Index
@@ -25,9 +26,9 @@ def _cell(figure: Figure) -> str:
 class Verdict(QTableView):
     """A cell's text is the value, a tab, the margin, a line break and the detail."""
 
-    def __init__(self, document: Document, results: ResultSet) -> None:
+    def __init__(self, document: Document, results: ResultSet, live: Live) -> None:
         super().__init__()
-        self._document, self._results = document, results
+        self._document, self._results, self._live = document, results, live
         self.shown: list[Shown] = []
         self.table = TextTable(self)
         self.setModel(self.table)
@@ -40,11 +41,13 @@ class Verdict(QTableView):
         self.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
         self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         self.horizontalScrollBar().rangeChanged.connect(self._fit_height)
-        results.changed.connect(self.refresh)
+        live.changed.connect(self.refresh)  # which follows every change of the results
         self.refresh()
 
     def refresh(self) -> None:
         project, self.shown = self._document.project, self._results.ticked()
+        if draft := self._live.shown():
+            self.shown = [draft, *(each for each in self.shown if each.key != draft.key)]
         figures = headline_figures([shown.result for shown in self.shown], project.limits, project.soil)
         self.shown, figures = (self.shown, figures) if any(figures) else ([], [])
         rows = [["Scenario", *(units.translated(figure.label) for each in figures[:1] for figure in each)]]
@@ -84,7 +87,7 @@ class _FigureDelegate(QStyledItemDelegate):
         if index.column() == 0:
             painter.fillRect(QRect(box.left(), box.top() + 2, 6, box.height() - 4), shown.colour)
             box.adjust(12, 0, 0, 0)
-        stale, base = shown.status == OUT_OF_DATE, box.top() + QFontMetrics(bold).ascent()
+        stale, base = shown.status in (OUT_OF_DATE, UPDATING), box.top() + QFontMetrics(bold).ascent()
         verdict = theme.bad() if _MARKS[False] in margin else theme.good() if _MARKS[True] in margin else theme.ink(170)
         note = theme.bad() if index.column() == 0 and stale else theme.ink(170)
         for text, font, colour, x, y in (
