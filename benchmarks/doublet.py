@@ -5,23 +5,22 @@ Run `python -m benchmarks.doublet` on Linux or macOS. Exits with 1 if a target i
 
 import statistics
 import sys
-import sysconfig
 import tempfile
 from pathlib import Path
 
 import gshp_designer as gshp
-from benchmarks.speed import CASE, measure
+from benchmarks.timing import BASELINE, GSHP, measure
 
 MOST_RATIO, MOST_MEBIBYTES, ROUNDS = 60, 1024, 3
 
 
 def main() -> int:
     with tempfile.TemporaryDirectory() as folder:
-        program, path = Path(sysconfig.get_path("scripts"), "gshp"), Path(folder, "plume.gshp")
+        program, path = GSHP, Path(folder, "plume.gshp")
         gshp.save(gshp.change(gshp.example("plume"), "scenarios[0].years", 0.01), path)
         measure([program, "run", path])  # which compiles
         gshp.save(gshp.change(gshp.example("plume"), "scenarios[0].years", 20), path)
-        baseline = [sys.executable, Path(__file__).with_name("gfunction_baseline.py"), CASE]
+        baseline = BASELINE
         rounds = [(*measure([program, "run", path]), measure(baseline)[0]) for _ in range(ROUNDS)]
     seconds, memory, reference = map(statistics.median, zip(*rounds, strict=True))
     print(f"baseline: {reference:.2f} s (medians of {ROUNDS})")

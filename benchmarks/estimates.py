@@ -3,12 +3,11 @@
 Run `python -m benchmarks.estimates` on Linux or macOS.
 """
 
-import sysconfig
 import tempfile
 from pathlib import Path
 
 import gshp_designer as gshp
-from benchmarks.speed import CASE, measure
+from benchmarks.timing import CASE, GSHP, measure
 from gshp_designer.design.estimate import estimate
 from gshp_designer.project.examples import EXAMPLES
 from tests.helpers import holes, make_project, power, square
@@ -31,7 +30,7 @@ def main() -> None:
         path, output = Path(folder, "site.gshp"), Path(folder, "run.h5")
         for name, project in projects().items():
             gshp.save(project, path)
-            seconds, peak = measure([Path(sysconfig.get_path("scripts"), "gshp"), "run", path, "--output", output])
+            seconds, peak = measure([GSHP, "run", path, "--output", output])
             needs, memory, disk = estimate(project, project.scenarios[0]), peak * 2**20, output.stat().st_size
             print(
                 f"{name}, {needs.cells:,} cells: {seconds:.1f} s × {needs.seconds / seconds:.2f}, "

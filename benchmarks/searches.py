@@ -7,13 +7,11 @@ import json
 import shutil
 import statistics
 import sys
-import sysconfig
 import tempfile
 from pathlib import Path
 
-from benchmarks.speed import CASE, measure
+from benchmarks.timing import CASE, GSHP, measure
 
-GSHP = Path(sysconfig.get_path("scripts"), "gshp")
 MOST_RUNS, ROUNDS = {"size": 6, "layout": 30}, 3
 
 

@@ -6,7 +6,6 @@ Run `python -m benchmarks.soak [KILLS]`, by default 60 over three examples. Exit
 import random
 import subprocess
 import sys
-import sysconfig
 import tempfile
 import time
 from dataclasses import dataclass, field
@@ -16,9 +15,9 @@ import h5py
 import numpy as np
 
 import gshp_designer as gshp
+from benchmarks.timing import GSHP
 from gshp_designer.results.store import checkpoint_file, open_latest
 
-GSHP = Path(sysconfig.get_path("scripts"), "gshp")
 YEARS = {"apartments": 10, "freezing-house": 15, "shared-aquifer": 1}
 
 

@@ -9,8 +9,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks.searches import GSHP
-from benchmarks.speed import measure
+from benchmarks.timing import GSHP, measure
 from tests.helpers import holes, power, project_data, square
 
 LEAST_RATIO = 1.6

@@ -5,12 +5,11 @@ Run `python -m benchmarks.weather` on Linux or macOS. Exits with 1 if a target i
 
 import statistics
 import sys
-import sysconfig
 import tempfile
 from pathlib import Path
 
 import gshp_designer as gshp
-from benchmarks.speed import CASE, measure
+from benchmarks.timing import BASELINE, CASE, GSHP, measure
 from docs.tools.invent_weather import invented_weather
 
 MOST_ADDED, MOST_FOR_COLUMN, ROUNDS = 1, 3, 7
@@ -30,12 +29,10 @@ def main() -> int:
         "column": column,
     }
     with tempfile.TemporaryDirectory() as folder:
-        commands: dict[str, list[str | Path]] = {
-            "baseline": [sys.executable, Path(__file__).with_name("gfunction_baseline.py"), CASE]
-        }
+        commands: dict[str, list[str | Path]] = {"baseline": BASELINE}
         for name, project in projects.items():
             gshp.save(project, path := Path(folder, f"{name}.gshp"))
-            commands[name] = [Path(sysconfig.get_path("scripts"), "gshp"), "run", path]
+            commands[name] = [GSHP, "run", path]
         _compiling, *rounds = ({name: measure(each)[0] for name, each in commands.items()} for _ in range(ROUNDS + 1))
     seconds = {name: statistics.median(each[name] for each in rounds) for name in commands}
     added, alone = (

@@ -19,7 +19,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QWidget
 
 import gshp_designer as gshp
-from benchmarks.speed import CASE, keep_bytecode
+from benchmarks.timing import CASE, keep_bytecode
 from gshp_designer.gui.application import prepare
 from gshp_designer.gui.window import MainWindow
 from gshp_designer.results.store import find_result, result_file, results_folder

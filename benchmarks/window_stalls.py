@@ -14,7 +14,7 @@ import numpy as np
 from PySide6.QtCore import QEventLoop, QSettings, Qt, QTimer
 from PySide6.QtWidgets import QApplication
 
-from benchmarks.speed import CASE
+from benchmarks.timing import CASE
 from gshp_designer.gui.application import prepare
 from gshp_designer.gui.window import MainWindow
 
