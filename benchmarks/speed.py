@@ -15,13 +15,12 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from scipy.signal import fftconvolve
 
 import gshp_designer as gshp
 from benchmarks.timing import BASELINE, CASE, GSHP, keep_bytecode, measure, observe, report
-from gshp_designer.solver.simulation import Simulation
 from tests.helpers import COP_TABLE, loads, pipes
-from tests.references.exact_response import parallel_response
+
+# The solver and SciPy are imported late, as a process's peak memory counts what its parent held when it began.
 
 ROUNDS, OGS_STEPS, HOURS = 9, 48, 20 * 8760
 BYTES_PER_UPDATE = 24  # the least: a cell's temperature and source are read, and its temperature is written
@@ -42,6 +41,10 @@ def with_pipes(path: Path) -> Path:
 
 def exact_fluid() -> np.ndarray:
     """°C [hour]"""
+    from scipy.signal import fftconvolve
+
+    from tests.references.exact_response import parallel_response
+
     project = json.loads(CASE.read_text(encoding="utf-8"))
     rock, field, resistance = project["ground"]["layers"][0], project["boreholes"], project["exchanger"]["resistance"]
     load = np.resize(project["scenarios"][0]["operation"]["hourly_power"], HOURS) / sum(b["length"] for b in field)
@@ -99,6 +102,8 @@ def _seconds(work: Callable[[], object]) -> float:
 
 
 def bandwidth() -> None:
+    from gshp_designer.solver.simulation import Simulation
+
     one, other = np.ones((2, 2**25))
     moved = 3 * one.nbytes / _seconds(partial(np.add, one, other, out=one))
     print(f"Memory bandwidth of one core, adding two arrays of 256 MiB: {moved / 1e9:.1f} GB/s")

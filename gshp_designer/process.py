@@ -14,5 +14,8 @@ def set_up() -> None:
     for name, value in ONE_THREAD.items():
         os.environ.setdefault(name, value)
     # Left alone, the collector searches the libraries' objects again and again as they load, and once more at the exit.
-    gc.set_threshold(50_000)
+    gc.set_threshold(400_000)
     atexit.register(gc.freeze)
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")  # the search for them reads every installed package's files
+    # Once glibc has freed a block this large, it reuses smaller ones, and no longer asks the system for fresh pages.
+    bytes(30 << 20)

@@ -7,7 +7,6 @@ from types import SimpleNamespace
 import numpy as np
 
 from gshp_designer import Project
-from gshp_designer.solver.simulation import Simulation
 
 CASES = Path(__file__).parent / "cases"
 SAMPLES = Path(__file__).parent / "samples"
@@ -152,6 +151,8 @@ def checked_value(result, check):
 
 def simulate(project, scenario=0):
     """The blocks' series joined, with the last block's budget and warnings."""
+    from gshp_designer.solver.simulation import Simulation  # which benchmarks keep out of their own memory
+
     simulation = Simulation(project, project.scenarios[scenario])
     blocks = list(simulation.blocks())
     series = {

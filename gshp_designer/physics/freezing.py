@@ -47,7 +47,8 @@ class FreezingTables(NamedTuple):
 
     def by_rock(self, convert: Callable[[int, Floats], Floats], rocks: Ints, values: Floats) -> Floats:
         """`to_potential` or `to_temperature`, in place, for values in different `rocks`."""
-        if (frozen := values < self.melting_point[rocks]).any():
+        if values.min(initial=np.inf) < self.melting_point.max():
+            frozen = values < self.melting_point[rocks]
             for rock in np.unique(np.broadcast_to(rocks, values.shape)[frozen]):
                 chosen = frozen & (rocks == rock)
                 values[chosen] = convert(rock, values[chosen])

@@ -59,8 +59,10 @@ class Demands:
         # Nothing circulates before the first run, so a field without load leaves the ground at rest.
         self._circulates_after = math.inf
         if operation and (operation.sharing, operation.between_runs) == ("parallel", "circulating"):
-            running = self.between(0, scenario.total_steps).running
-            self._circulates_after = int(running.argmax()) if running.any() else math.inf
+            for first in range(0, scenario.total_steps, HOURS_PER_YEAR):
+                if (running := self.between(first, min(first + HOURS_PER_YEAR, scenario.total_steps)).running).any():
+                    self._circulates_after = first + int(running.argmax())
+                    break
 
     def between(self, begin: int, end: int) -> Demand:
         """Steps `begin` to `end` of the run."""

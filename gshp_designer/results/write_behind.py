@@ -20,10 +20,8 @@ class WriteBehind:
         self._has_failed = False
 
     def append(self, block: Block) -> None:
-        """The first block is in the file on return, so that there is something to show."""
-        most = 0 if self._writer.is_empty else _MOST_WAITING
         self._waiting.append(self._thread.submit(self._append, block))
-        self._wait(most)
+        self._wait(_MOST_WAITING)
 
     def _append(self, block: Block) -> None:
         if not self._has_failed:

@@ -28,6 +28,7 @@ _FLUSH_SECONDS = 0.25
 _CHUNK_VALUES = 8192
 _SPARE_BYTES = 2**20
 _TAKEN_OVER_AT_ONCE = 2**20  # values
+_LARGE = ("snapshots/temperature", "snapshots/near_boreholes")
 _BOREHOLE_SERIES = ("power", "fluid_temperature", "wall_temperature")
 _IN_EVERY_RUN = (*_BOREHOLE_SERIES, "running", "ice_radius", "ice_volume")
 
@@ -97,6 +98,7 @@ class ResultWriter:
         self._path, self._file = path, _create(path)
         self._hourly = project.simulation.borehole_series == "hourly"
         self._steps_per_day = 24 * scenario.steps_per_hour
+        self._steps, self._step_seconds = scenario.total_steps, 60 * scenario.step_minutes
         self._growing: dict[str, Any] = {}
         self._waiting: dict[str, list[Any]] = defaultdict(list)
         self._latest: Block | None = None
@@ -238,7 +240,11 @@ class ResultWriter:
         for name, values in rows.items():
             self._waiting[name].append(values)
         self._latest = block
-        if time.monotonic() - self._flushed_at > _FLUSH_SECONDS:
+        # The largest part need not wait for the flush, since a reader goes by the times.
+        self._write([name for name in _LARGE if name in self._waiting])
+        # Nobody works beside the last flush, so little is left to it.
+        waiting, left = sum(map(len, self._waiting["time"])), self._steps - round(block.time[-1] / self._step_seconds)
+        if time.monotonic() - self._flushed_at > _FLUSH_SECONDS or waiting > left:
             self._flush()
 
     def _borehole_rows(self, block: Block) -> dict[str, Floats]:
@@ -252,6 +258,7 @@ class ResultWriter:
         return rows
 
     def _write(self, names: list[str]) -> None:
+        _check_room(self._path.parent, sum(part.nbytes for parts in self._waiting.values() for part in parts))
         for name in names:
             # Snapshots go one by one, because a window that reads the file waits for each write.
             dataset, parts = self._growing[name], self._waiting.pop(name)
@@ -259,7 +266,6 @@ class ResultWriter:
                 _extend(dataset, values)
 
     def _flush(self) -> None:
-        _check_room(self._path.parent, sum(part.nbytes for parts in self._waiting.values() for part in parts))
         # Times are written last, as a reader goes by their lengths.
         self._write([name for name in self._waiting if not name.endswith("time")])
         with TIMES_LOCK:

@@ -48,8 +48,12 @@ class Backdrop:
 
     def across(self, around: Surroundings, segments: Ints | slice) -> Floats:
         """°C as [shell, segment] without the local part."""
-        kind, total = self._kind[segments], self.from_grid(around, segments)
-        total += self._correction_weight.take(kind, axis=1) * around.correction[segments]
+        return self.from_grid(around, segments) + self.beyond_grid(around, segments)
+
+    def beyond_grid(self, around: Surroundings, segments: Ints | slice) -> Floats:
+        """K as [shell, segment] that the calibration and close neighbours add."""
+        kind = self._kind[segments]
+        total: Floats = self._correction_weight.take(kind, axis=1) * around.correction[segments]
         if isinstance(around.neighbours, np.ndarray):
             total += self._neighbour_weight.take(kind, axis=1) * around.neighbours[segments]
         return total

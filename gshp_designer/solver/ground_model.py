@@ -92,9 +92,9 @@ class GroundModel:
         self._readings[1, 1:] = self._read(self._rings)
         self._bulk = np.zeros((2, 2))  # [(day's start, end), (ice radius, ice volume)]
         if ground.record:
-            weights = segments.length * (own if any(own) else 1)
+            weights, stencil = segments.length * (own if any(own) else 1), self._stencils[0]
             ground.record.at_boreholes = lambda values: float(
-                np.average(gather(values[segments.rows], *self._stencils[0]), weights=weights)
+                np.average(gather(values[segments.rows], *stencil), weights=weights)
             )
 
     def coupling_hours(self) -> int:

@@ -4,18 +4,18 @@ Without ice, segments of one kind obey the same linear equations and share one f
 segment too, and how each differs from that mean depends on nothing but the hours in which the fluid joins them.
 """
 
-from functools import lru_cache
 from typing import Self
 
 import numpy as np
 
-from gshp_designer.arrays import Floats, Ints
+from gshp_designer.arrays import Bools, Floats, Ints
 from gshp_designer.project.schedule import STILL, TEMPERATURE, Demand
 from gshp_designer.solver.kernels import lumps
 from gshp_designer.solver.kernels.lumps import BESIDE_MODES, Lumping, Transfer
 from gshp_designer.solver.kernels.steps import Plant, Steps, run_steps
 from gshp_designer.solver.shells import Shells, runs_of
 
+_MOST_KEPT = 16
 _LEAST_SPARED = 150  # segments for each family; fewer do not pay for following its differences
 
 
@@ -44,8 +44,8 @@ class Lumps:
         runs = np.column_stack([first, end, lump[first], family[first]])[np.argsort(lump[first], kind="stable")]
         share = plant.length / np.where(length > 0, length, 1)[lump]
         self._lumping = Lumping(runs, share, modes.lasting[kinds])
-        self._state, self._result = np.empty((parts, len(lump))), np.empty((parts - 2, len(lump)))
-        self._transfer = lru_cache(16)(self._find_transfer)
+        self._state = np.empty((parts, len(lump)))  # the differences from the lumps
+        self._transfers: dict[bytes, Transfer] = {}
 
     @classmethod
     def where_they_pay(cls, shells: Shells, plant: Plant) -> Self | None:
@@ -61,28 +61,36 @@ class Lumps:
         """A held temperature also tilts each segment's power within the step."""
         return not (demand.control == TEMPERATURE).any()
 
-    def _find_transfer(self, pattern: bytes) -> Transfer:
-        coupled = np.frombuffer(pattern, bool).reshape(-1, len(self._circuit)).copy()
+    def _transfer(self, coupled: Bools) -> Transfer:
+        """`coupled` is [step, family]. A schedule repeats it, so the latest few are kept."""
+        if (pattern := coupled.tobytes()) in self._transfers:
+            return self._transfers[pattern]
+        if len(self._transfers) == _MOST_KEPT:
+            self._transfers.clear()
         shape = len(self._circuit), len(self._state)
-        transfer = Transfer(np.empty((len(self._result), *shape)), np.empty((len(coupled), *shape)), coupled)
+        transfer = Transfer(
+            np.empty((len(self._shells.amplitudes) + 1, *shape)), np.empty((len(coupled), *shape)), coupled
+        )
         room = np.zeros((shape[1] + 6, shape[0] * shape[1]))
         lumps.follow_units(self._unit_modes, self._admittance, self._to_wall, room, transfer)
+        self._transfers[pattern] = transfer
         return transfer
 
     def run_steps(self, background: Floats, demand: Demand, out: Steps) -> None:
         """As the kernel of this name does for all segments, without ice."""
         shells, state, count = self._shells, self._state, len(self._plant.length)
         modes = len(shells.amplitudes)
-        state[:modes], state[modes:-1], state[-1] = shells.amplitudes, background, shells.handed.ravel()
-        lumps.join(self._lumping, state, lumped := np.empty((len(state), count)))
+        lumped, others = np.empty((len(state), count)), np.concatenate([background, shells.handed.reshape(1, -1)])
+        lumps.join(self._lumping, shells.amplitudes, lumped[:modes], state[:modes])
+        lumps.join(self._lumping, others, lumped[modes:], state[modes:])
         own = out._replace(
             drawn=np.empty(count), coldest=np.empty((len(out.coldest), count)), walls=np.empty((len(out.wall), count))
         )
         run_steps(self._modes, self._plant, lumped[:modes], lumped[modes:-1], lumped[-1], demand, own)
         lumped[modes] = own.drawn
-        transfer = self._transfer(((demand.control[:, self._circuit] != STILL) & (self._circuit >= 0)).tobytes())
+        transfer = self._transfer((demand.control.take(self._circuit, axis=1) != STILL) & (self._circuit >= 0))
         lumps.coldest_walls(self._lumping, transfer, state, own.walls, out.per_day, out.drawn, out.coldest)
-        lumps.part_again(self._lumping, transfer, state, lumped, self._result)
+        lumps.part_again(self._lumping, transfer, state, lumped, shells.amplitudes, out.drawn)
         if self._reaches is not None:
-            self._result *= self._reaches
-        shells.amplitudes[:], out.drawn[:] = self._result[:modes], self._result[modes]
+            shells.amplitudes *= self._reaches
+            out.drawn[:] *= self._reaches

@@ -6,8 +6,8 @@ from gshp_designer.project.dates import DAY
 from gshp_designer.solver.coarse import CoarseField
 from gshp_designer.solver.subsurface import Subsurface
 
-MOST_DAYS = 5
-_FOURIER = 1 / 8  # at this αΔt/h², the explicit step's error cancels that of the five-point stencil
+MOST_DAYS = 7
+_FOURIER = 1 / 6  # up to this αΔt/h², the explicit step's error only offsets that of the stencil
 _FALSE_DIFFUSION = 0.01  # the share of conduction along the flow that an explicit step may cancel
 _OFF_THE_CHORD = 0.002  # K, in the mean along a borehole
 

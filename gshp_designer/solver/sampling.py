@@ -113,8 +113,10 @@ def take_snapshot(ground: Subsurface, model: GroundModel | None, column: Floats)
 
 def _near_boreholes(model: GroundModel) -> Floats:
     segments, tables, around = model.segments, model.ground.tables, model.surroundings_at_day_end()
-    smooth = model.backdrop.from_grid(around, slice(None))
-    total = model.backdrop.across(around, slice(None)) + model.shells.local()
-    total, smooth = (tables.by_rock(tables.to_temperature, model.hosts.rock.ravel(), each) for each in (total, smooth))
-    local = (total - smooth).reshape(-1, *segments.length.shape) * segments.cover
+    local = model.backdrop.beyond_grid(around, slice(None)) + model.shells.local()
+    if model.ground.ice:  # without it, the potential is the temperature
+        smooth, rocks = model.backdrop.from_grid(around, slice(None)), model.hosts.rock.ravel()
+        local = tables.by_rock(tables.to_temperature, rocks, smooth + local)
+        local -= tables.by_rock(tables.to_temperature, rocks, smooth)
+    local = local.reshape(-1, *segments.length.shape) * segments.cover
     return np.asarray(local.transpose(1, 2, 0)[:, np.argsort(segments.order)])

@@ -1,6 +1,7 @@
 """The shells of all segments: their modes, their calibration and the heat that they hand to the grid."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
@@ -61,7 +62,8 @@ class Shells:
         self._other_responses: dict[tuple[int, ...], PlaneResponse] = {}
         # The lattice's error lies in its shortest waves, so it builds up at their rate.
         carried = hosts.speed / hosts.heat_capacity
-        self._lattice_rate = 4 * diffusivity / grid.cell**2 + 2 * carried / grid.cell
+        rate = 4 * diffusivity / grid.cell**2 + 2 * carried / grid.cell
+        self._felt_within = lru_cache(8)(lambda seconds: -np.expm1(-rate * seconds))
         self._felt = np.zeros_like(segments.length)  # W/m
 
         self.amplitudes = np.zeros((self.wall + count, segments.length.size))
@@ -146,7 +148,7 @@ class Shells:
         """Set the W/m that the grid loses, and the shells regain, for the next `seconds`."""
         self.handed = self.pending / self._lag
         self.pending -= self.handed * seconds
-        self._felt -= np.expm1(-self._lattice_rate * seconds) * (self.handed - self._felt)
+        self._felt += self._felt_within(seconds) * (self.handed - self._felt)
 
     def local(self) -> Floats:
         """The local part of the potential, K, as [shell, segment]."""

@@ -7,7 +7,7 @@ from gshp_designer.project.scenario import Scenario
 
 _MOST_AUTOMATIC_SNAPSHOTS = 130
 _AUTOMATIC_SNAPSHOT_VALUES = 30e6
-_LONGEST_BLOCK_DAYS = 65
+_LONGEST_BLOCK_DAYS = 70
 _BLOCK_VALUES = 6e6
 
 

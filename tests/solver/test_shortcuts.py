@@ -1,6 +1,7 @@
 """What makes a run fast must not change its answer: lumps, long steps of the grid, and threads."""
 
 import json
+import weakref
 
 import numpy as np
 import pytest
@@ -12,7 +13,9 @@ from tests.cli.calling import call
 from tests.helpers import (
     COP_TABLE,
     ROCK,
+    aquifer,
     column,
+    doublet,
     held,
     holes,
     loads,
@@ -22,6 +25,7 @@ from tests.helpers import (
     simulate,
     soil,
     square,
+    well,
 )
 from tests.solver.test_surface import GRASS, WEATHER
 
@@ -103,3 +107,29 @@ def test_the_numbers_are_the_same_on_any_number_of_threads(tmp_path):
     one, two = (json.loads(call("run", file, "--json", OPENBLAS_NUM_THREADS=n, OMP_NUM_THREADS=n).stdout) for n in "12")
     for name in ("heat_extracted_kwh", "peak_power_per_metre", "final_wall_temperature"):
         assert two[name] == pytest.approx(one[name], rel=1e-11)
+
+
+@pytest.mark.parametrize(
+    "project",
+    [
+        project_of("ice that comes and goes", days=2),
+        aquifer(
+            [well(20), well(60)],
+            doublets=[doublet(2, 4)],
+            boreholes=holes(),
+            operation=power(900),
+            days=2,
+            quality="draft",
+        ),
+    ],
+    ids=["ice", "water"],
+)
+def test_a_finished_run_is_freed_without_the_garbage_collector(project):
+    """Our programs seldom call on it, and a study makes thousands of runs."""
+    simulate(project)  # compiling holds on to the frames that called for it
+    simulation = Simulation(project, project.scenarios[0])
+    list(simulation.blocks())
+    ground, model = simulation._ground, simulation._model
+    parts = [weakref.ref(each) for each in (ground, ground.field, model, model.shells, ground.water or ground)]
+    del simulation, ground, model
+    assert not any(each() for each in parts)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gshp_designer.arrays import Floats, Ints
-from gshp_designer.solver.kernels.compiling import inner, kernel
+from gshp_designer.solver.kernels.compiling import kernel
 
 
 class Stencil(NamedTuple):
@@ -35,29 +35,22 @@ def conduct(
         coupled = from_above * from_below[k - 1] if k else 0.0
         pivot = 1 / (inertia[k] + stencil.above[k] + stencil.below[k] - coupled)
         from_below[k] = stencil.below[k] * pivot
-        west, east, upper = stencil.west[k], stencil.east[k], k - 1 if k else 0
+        west, east, plane, given, solved = stencil.west[k], stencil.east[k], field[k], source[k], trial[k]
+        upper = trial[k - 1] if k else given  # the top has none, and weighs it with zero
         for j in range(1, rows - 1):
             south, north = stencil.south[k, j - 1], stencil.north[k, j - 1]
             kept = inertia[k] - south - north
             for i in range(columns - 2):
-                here = field[k, j, i + 1]
-                heat = kept * here + south * field[k, j - 1, i + 1] + north * field[k, j + 1, i + 1]
-                heat += west[i] * (field[k, j, i] - here) + east[i] * (field[k, j, i + 2] - here)
-                trial[k, j, i + 1] = (heat + source[k, j, i + 1]) * pivot
-        if k:
-            _add_scaled(trial[k].ravel(), trial[upper].ravel(), from_above * pivot)
+                here = plane[j, i + 1]
+                heat = kept * here + south * plane[j - 1, i + 1] + north * plane[j + 1, i + 1]
+                heat += west[i] * (plane[j, i] - here) + east[i] * (plane[j, i + 2] - here)
+                solved[j, i + 1] = (heat + given[j, i + 1] + from_above * upper[j, i + 1]) * pivot
     for k in range(levels - 1, -1, -1):
-        if k < levels - 1:
-            _add_scaled(trial[k].ravel(), trial[k + 1].ravel(), from_below[k])
         old, new, share = field[k].ravel(), trial[k].ravel(), relaxation[k]
+        lower, weight = (trial[k + 1].ravel(), from_below[k]) if k < levels - 1 else (source[k].ravel(), 0.0)
         for n in range(len(old)):
+            new[n] += weight * lower[n]
             old[n] += share * (new[n] - old[n])
-
-
-@inner
-def _add_scaled(target: Floats, values: Floats, factor: float) -> None:
-    for n in range(len(target)):
-        target[n] += factor * values[n]
 
 
 @kernel

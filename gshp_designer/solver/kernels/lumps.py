@@ -32,8 +32,8 @@ class Transfer(NamedTuple):
 
 
 @lean_kernel
-def join(lumping: Lumping, state: Floats, lumped: Floats) -> None:
-    """Write the means of `state` [part, segment] into `lumped`, and leave the differences from them."""
+def join(lumping: Lumping, state: Floats, lumped: Floats, differences: Floats) -> None:
+    """Write the means of `state` [part, segment] into `lumped`, and the `differences` from them."""
     lumped[:] = 0.0
     for part in range(len(state)):
         for first, end, lump, _ in lumping.runs:
@@ -42,7 +42,8 @@ def join(lumping: Lumping, state: Floats, lumped: Floats) -> None:
                 lumped[part, np.uint64(lump + n)] += lumping.share[s] * state[part, s]
         for first, end, lump, _ in lumping.runs:
             for n in range(end - first):
-                state[part, np.uint64(first + n)] -= lumped[part, np.uint64(lump + n)]
+                s = np.uint64(first + n)
+                differences[part, s] = state[part, s] - lumped[part, np.uint64(lump + n)]
 
 
 @lean_kernel
@@ -100,11 +101,14 @@ def _combine(lumping: Lumping, run: int, differences: Floats, lumped: Floats, we
 
 
 @lean_kernel
-def part_again(lumping: Lumping, transfer: Transfer, differences: Floats, lumped: Floats, result: Floats) -> None:
-    """Write each segment's amplitudes and drawn heat into `result`, from its lump's in `lumped`."""
+def part_again(
+    lumping: Lumping, transfer: Transfer, differences: Floats, lumped: Floats, amplitudes: Floats, drawn: Floats
+) -> None:
+    """Write each segment's `amplitudes` and `drawn` heat, from its lump's in `lumped`."""
     for run in range(len(lumping.runs)):
-        for part in range(len(result)):
-            _combine(lumping, run, differences, lumped[part], transfer.onward[part, lumping.runs[run, 3]], result[part])
+        for part in range(len(amplitudes) + 1):
+            result = amplitudes[part] if part < len(amplitudes) else drawn
+            _combine(lumping, run, differences, lumped[part], transfer.onward[part, lumping.runs[run, 3]], result)
 
 
 @lean_kernel

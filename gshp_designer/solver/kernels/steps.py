@@ -106,7 +106,7 @@ def _divide(plant: Plant, controls: Ints, state: Boreholes, admittance: Floats, 
     count = len(plant.mixes)
     follows, level = state.lines[0], state.lines[1]  # free to use, once all circuits are solved
     for b in range(count):
-        if plant.circuit[b] < 0 or controls[plant.circuit[b]] == STILL:
+        if plant.circuit[b] < 0 or controls[np.uint64(plant.circuit[b])] == STILL:
             follows[b], level[b], state.power[b], state.fluid[b] = 0.0, 0.0, 0.0, state.free[b]
         elif plant.mixes[b]:
             follows[b], level[b] = 1.0, state.free[b] - state.resistance[b] * state.power[b]
