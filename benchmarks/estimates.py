@@ -33,7 +33,8 @@ def main() -> None:
             seconds, peak = measure([GSHP, "run", path, "--output", output])
             needs, memory, disk = estimate(project, project.scenarios[0]), peak * 2**20, output.stat().st_size
             print(
-                f"{name}, {needs.cells:,} cells: {seconds:.1f} s × {needs.seconds / seconds:.2f}, "
+                f"{name}, {needs.cells:,} cells: {seconds:.1f} s × {needs.seconds / seconds:.2f} "
+                f"({(needs.seconds + needs.seconds_for_ice) / seconds:.2f} with much ice), "
                 f"{memory / 1e6:.0f} MB × {needs.memory / memory:.2f}, "
                 f"{disk / 1e6:.1f} MB on disk × {needs.disk / disk:.2f}",
                 flush=True,

@@ -34,6 +34,7 @@ import os, sys
 from PySide6.QtWidgets import QApplication
 def leave(*_):
     from PySide6.QtTest import QTest
+    QApplication.processEvents()  # in which ours opens its project
     QTest.qWaitForWindowExposed(next(each for each in QApplication.topLevelWidgets() if each.isVisible()))
     QApplication.processEvents()
     os._exit(0)

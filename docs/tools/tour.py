@@ -103,9 +103,26 @@ class Tour:
         (scratch / "site.epw").write_text(epw_text())
         (scratch / "table.csv").write_text("depth (m),temperature (°C)\n5,10\n50,11\n100,12.5\n")
         window.document.select(Place("boreholes", (0, 1, 2)))
-        for name in ("Pattern", "Size", "Layout", "Verify the solver", "Rotate", "Move by", "Renumber"):
+        for name in (
+            "Pattern",
+            "Size",
+            "Layout",
+            "Verify the solver",
+            "Check the grid",
+            "Rotate",
+            "Move by",
+            "Renumber",
+        ):
             window.menus.actions[name].trigger()
+            while name == "Check the grid" and QApplication.activeModalWidget().busy:
+                pause()
             self.dialog(name.split()[0].lower())
+        window.menus.actions["Live"].trigger()
+        window.document.edit("Move", {("boreholes", 0, "length"): 90})
+        while not window.workspace.panel.live.shown():
+            pause()
+        self.take("window-live", window)
+        window.menus.actions["Live"].trigger()
         self.study()
         for name, begin in {
             "loads": lambda: imports.loads(Path(__file__).parents[1] / "tutorial-loads.csv"),

@@ -110,8 +110,10 @@ def run_with_progress(
     earlier = resumable(project, scenario, path) if resume else None
     if resume:
         _console.print(_resuming_text(earlier))
-    elif (needs := estimate_for(project_file, project, scenario)).seconds > _WORTH_AN_ESTIMATE or _console.is_terminal:
-        _console.print(f'Scenario "{scenario.name}": {needs.in_words()}')
+    else:
+        needs = estimate_for(project_file, project, scenario)
+        if needs.seconds + needs.seconds_for_ice > _WORTH_AN_ESTIMATE or _console.is_terminal:
+            _console.print(f'Scenario "{scenario.name}": {needs.in_words()}')
     try:
         steps = run_to_file(project, scenario, path, earlier, checkpoint_every)
         with progress_bar(scenario.name) as show, _stop_signals() as received, closing(steps):

@@ -15,7 +15,7 @@ from gshp_designer.project.errors import conflict_at
 from gshp_designer.project.mixing import WATER_HEAT_CAPACITY
 from gshp_designer.project.model import Project
 from gshp_designer.project.pumping import Pumping
-from gshp_designer.project.scenario import Scenario
+from gshp_designer.project.scenario import FixedTemperature, Scenario
 from gshp_designer.solver.grid import Grid
 from gshp_designer.solver.resolution import RESOLUTIONS
 from gshp_designer.solver.timetable import snapshot_hours
@@ -28,12 +28,19 @@ class Estimate(NamedTuple):
     seconds: float
     memory: float
     disk: float
+    seconds_for_ice: float = 0.0  # more, if the boreholes stand in ice for half the time
 
     def in_words(self) -> str:
-        seconds = self.seconds
-        unit, size = ("s", 1) if seconds < 90 else ("min", 60) if seconds < 5400 else ("h", 3600)
-        time = f"{float(f'{max(seconds / size, 1):.1g}'):,.0f} {unit}"
-        return f"about {time}, {_size_text(self.memory)} of memory, {_size_text(self.disk)} on disk"
+        icy = f" ({_time_text(self.seconds + self.seconds_for_ice)} with much ice)" * (
+            self.seconds_for_ice > self.seconds
+        )
+        sizes = f"{_size_text(self.memory)} of memory, {_size_text(self.disk)} on disk"
+        return f"about {_time_text(self.seconds)}{icy}, {sizes}"
+
+
+def _time_text(seconds: float) -> str:
+    unit, size = ("s", 1) if seconds < 90 else ("min", 60) if seconds < 5400 else ("h", 3600)
+    return f"{float(f'{max(seconds / size, 1):.1g}'):,.0f} {unit}"
 
 
 def _size_text(size: float) -> str:
@@ -50,7 +57,7 @@ def estimate(project: Project, scenario: Scenario) -> Estimate:
     has_history = site.ground.surface.kind != "sinusoid" or site.is_column_alone or site.asks_for_column
     site = site.model_copy(update={"ground": sliced_layers(with_sine_wave(site), aquifer_base(site))})
     days, steps, grid = scenario.total_hours / 24, scenario.total_steps, grid_for(site, scenario)
-    seconds, memory = 1.5 + has_history * (0.3 + 2e-4 * days), 2.5e8 + 150 * steps + has_history * 4e3 * days
+    seconds, memory = 1.5 + has_history * (0.3 + 2e-4 * days), 2.5e8 + 150 * min(steps, 2e5) + has_history * 4e3 * days
     disk = 2e5 + steps * (14 + 24 * bool(site.exchanger and site.exchanger.flow)) * (1 + len(site.circuits))
     disk += (
         has_history * 400 * (days if site.boreholes or site.wells else max(min(24 * days, 9000), days))
@@ -63,26 +70,31 @@ def estimate(project: Project, scenario: Scenario) -> Estimate:
     freezes = any(rock.freezing for rock in site.ground.rocks)
     plants = len(site.doublets) + sum(each.injection_temperature is not None for each in site.wells)
     fields = max(plants + bool(site.boreholes and site.groundwater), 1)
-    updates = cells * days * _steps_per_day(site, scenario, grid, layered)
-    work = updates * (2.5e-9 if layered else 1.2e-8 * (1 + 0.5 * (fields - 1))) + 4e-4 * days
+    per_day = _steps_per_day(site, scenario, grid, layered)
+    rounds = days * min(per_day, 1)  # in which grid and shells take turns
+    work = cells * days * per_day * (2e-9 if layered else 1.2e-8 * (1 + 0.5 * (fields - 1))) + 4e-4 * rounds
     held = 1.0 * cells * (50 + 30 * freezes if layered else 550 + 40 * fields)
     if site.groundwater:
         work += 1e-5 * cells * (1 + len(site.wells) / 2)
         held += cells * (600 + 80 * len(site.wells)) + 60 * len(site.wells) * scenario.total_hours
         disk += 14 * len(site.wells) * scenario.total_hours
-    shells = 0
+    shells, ice = 0, 0.0
     if site.boreholes:
         top, bottom = min(each.buried_depth for each in site.boreholes), max(each.bottom for each in site.boreholes)
         segments = len(site.boreholes) * max(int(((grid.z_edges > top) & (grid.z_edges <= bottom)).sum()), 1)
         shells = segments * (resolution.shells_with_ice if freezes else resolution.shells)
-        work += steps * (shells * (8e-9 if freezes else 6e-10) + 4e-8 * len(site.boreholes)) + 2e-5 * segments
+        # Segments of one layer are mostly stepped as one.
+        is_lumped = layered and not isinstance(scenario.operation, FixedTemperature)
+        stepped = shells * (min(len(site.ground.layers) * len(site.boreholes) / segments, 1) if is_lumped else 1)
+        work += steps * (6e-10 * stepped + 1e-8 * len(site.boreholes) + 1e-6) + 1e-8 * rounds * shells + 2e-5 * segments
+        ice = 1.2e-8 * steps * shells * freezes
         held += shells * (200 if freezes else 40) + 3e3 * segments + 2e4 * len(site.boreholes) * scenario.steps_per_hour
         disk += len(site.boreholes) * (4 * steps if site.simulation.borehole_series == "hourly" else 11 * days)
     # Neighbours, and patches under a boundary, are each told apart by a further run alongside.
     runs = 1 + (not all(site.circuit_names.values())) + bool(site.ground.patches and site.plot.boundary)
     snapshots = len(snapshot_hours(scenario, site.simulation.snapshot_days, cells + shells))
     disk += snapshots * (cells * (0.6 + 0.3 * bool(site.groundwater)) + 1.2 * shells)
-    return Estimate(cells, seconds + runs * work + 2e-8 * snapshots * cells, memory + runs * held, disk)
+    return Estimate(cells, seconds + runs * work + 2e-8 * snapshots * cells, memory + runs * held, disk, runs * ice)
 
 
 def _steps_per_day(site: Project, scenario: Scenario, grid: Grid, layered: bool) -> float:
@@ -98,6 +110,8 @@ def _steps_per_day(site: Project, scenario: Scenario, grid: Grid, layered: bool)
         # All but the cells nearest to a well keep a Courant number below 1.
         screen = min(each.screen_bottom - each.screen_top for each in site.wells)
         rate += np.abs(Pumping(site, scenario).rates).max(axis=1, initial=0).mean() / (20 * screen * grid.cell**2)
+    if layered and site.boreholes and rate * DAY < 1 / 3:
+        return max(1.5 * rate * DAY, 1 / 7)
     return max(math.ceil(rate * DAY), DAY / (advanced.longest_step or DAY), 1)
 
 
