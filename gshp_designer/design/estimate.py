@@ -31,9 +31,8 @@ class Estimate(NamedTuple):
     seconds_for_ice: float = 0.0  # more, if the boreholes stand in ice for half the time
 
     def in_words(self) -> str:
-        icy = f" ({_time_text(self.seconds + self.seconds_for_ice)} with much ice)" * (
-            self.seconds_for_ice > self.seconds
-        )
+        icy = f" ({_time_text(self.seconds + self.seconds_for_ice)} with much ice)"
+        icy = icy if self.seconds_for_ice > self.seconds else ""
         sizes = f"{_size_text(self.memory)} of memory, {_size_text(self.disk)} on disk"
         return f"about {_time_text(self.seconds)}{icy}, {sizes}"
 
@@ -57,7 +56,7 @@ def estimate(project: Project, scenario: Scenario) -> Estimate:
     has_history = site.ground.surface.kind != "sinusoid" or site.is_column_alone or site.asks_for_column
     site = site.model_copy(update={"ground": sliced_layers(with_sine_wave(site), aquifer_base(site))})
     days, steps, grid = scenario.total_hours / 24, scenario.total_steps, grid_for(site, scenario)
-    seconds, memory = 1.5 + has_history * (0.3 + 2e-4 * days), 2.5e8 + 150 * min(steps, 2e5) + has_history * 4e3 * days
+    seconds, memory = 2 + has_history * (0.3 + 2e-4 * days), 2.5e8 + 150 * min(steps, 2e5) + has_history * 4e3 * days
     disk = 2e5 + steps * (14 + 24 * bool(site.exchanger and site.exchanger.flow)) * (1 + len(site.circuits))
     disk += (
         has_history * 400 * (days if site.boreholes or site.wells else max(min(24 * days, 9000), days))
@@ -87,7 +86,7 @@ def estimate(project: Project, scenario: Scenario) -> Estimate:
         is_lumped = layered and not isinstance(scenario.operation, FixedTemperature)
         stepped = shells * (min(len(site.ground.layers) * len(site.boreholes) / segments, 1) if is_lumped else 1)
         work += steps * (6e-10 * stepped + 1e-8 * len(site.boreholes) + 1e-6) + 1e-8 * rounds * shells + 2e-5 * segments
-        ice = 1.2e-8 * steps * shells * freezes
+        ice = steps * (1.2e-8 * shells + 1e-5) * freezes
         held += shells * (200 if freezes else 40) + 3e3 * segments + 2e4 * len(site.boreholes) * scenario.steps_per_hour
         disk += len(site.boreholes) * (4 * steps if site.simulation.borehole_series == "hourly" else 11 * days)
     # Neighbours, and patches under a boundary, are each told apart by a further run alongside.

@@ -15,10 +15,12 @@ from gshp_designer.gui.models.result_set import CURRENT, STOPPED, ResultSet
 from gshp_designer.gui.worker import Worker, counterpart_steps, run_steps
 from gshp_designer.project.dates import HOURS_PER_YEAR
 from gshp_designer.project.scenario import Scenario
+from gshp_designer.results.reader import BUSY_LOCK
 from gshp_designer.solver.output import COMPILING
 
 _POLL_MS = 50
 _REDRAW_SECONDS = 0.25
+_PATIENCE_SECONDS = 0.005
 
 
 @dataclass
@@ -111,8 +113,12 @@ class Runs(QObject):
             self._finish(job)
             return
         self.progressed.emit(*self._progress(job))
-        if job.path and job.worker.latest and time.monotonic() > job.drawn_at + _REDRAW_SECONDS:
-            self._results.take(job.key, job.path)
+        is_due = job.worker.latest and time.monotonic() > job.drawn_at + _REDRAW_SECONDS
+        if job.path and is_due and BUSY_LOCK.acquire(timeout=_PATIENCE_SECONDS):
+            try:
+                self._results.take(job.key, job.path)
+            finally:
+                BUSY_LOCK.release()
             job.drawn_at = time.monotonic()
 
     def _finish(self, job: _Job) -> None:

@@ -34,6 +34,9 @@ CHECKPOINT = "checkpoint"
 TIMES_LOCK = threading.Lock()
 """Held while the lengths of a file's times are written or read, so that all its groups end at the same block."""
 
+BUSY_LOCK = threading.Lock()
+"""Held while a run writes. A window that reads only when it gets this lock never waits for the disk."""
+
 _STRETCH_STEPS = 180_000
 _TIMED = ("boreholes", "probes", "snapshots", "wells", "water", "plumes", "column")
 _KEPT = ("column", "field", "circuits", "probes", "wells", "doublets", "water", "plumes")
@@ -45,6 +48,10 @@ class UnreadableResultError(InputError):
 
 def _inputs_in(file: Any) -> tuple[str, int]:
     return file.attrs["scenario"], zlib.crc32(file["project"][()])
+
+
+def _group_of(name: str) -> str:
+    return "field" if name == "time" else name.split("/")[0]
 
 
 class Result:
@@ -127,6 +134,8 @@ class Result:
         """Take in what has been written since the file was opened."""
         with self._open() as file:
             self._read_state(file)
+            for name, known in list(self._series.items()):
+                self._keep(name, known, file[name][len(known) : self.rows(_group_of(name))])
         self._summaries, self._margins = {}, {}
 
     def rows(self, group: str) -> int:
@@ -168,15 +177,19 @@ class Result:
 
     def __getitem__(self, name: str) -> Any:
         """A whole dataset. All but the boreholes' series and the snapshots are kept, and extended as the file grows."""
-        group = "field" if name == "time" else name.split("/")[0]
+        group = _group_of(name)
         if name.endswith(("/name", "/depths")) or not (name.endswith("time") or group in _KEPT):
             return self.read(name)
         known = self._series.get(name)
         if known is None or len(known) < self.rows(group):
             fresh = self.read(name, slice(0 if known is None else len(known), self.rows(group)))
-            self._series[name] = known = fresh if known is None else np.concatenate([known, fresh])
-            known.flags.writeable = False
+            return self._keep(name, known, fresh)
         return known
+
+    def _keep(self, name: str, known: Floats | None, fresh: Floats) -> Floats:
+        self._series[name] = whole = fresh if known is None else np.concatenate([known, fresh])
+        whole.flags.writeable = False
+        return whole
 
     def summary(self, circuit: str | None = None) -> Summary:
         """The figures that answer the engineer's questions, overall and by year: the field's, or one circuit's."""

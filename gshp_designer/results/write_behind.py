@@ -4,6 +4,7 @@ from collections import deque
 from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 
+from gshp_designer.results.reader import BUSY_LOCK
 from gshp_designer.results.writer import ResultWriter
 from gshp_designer.solver.output import Block
 from gshp_designer.solver.state import State
@@ -26,7 +27,8 @@ class WriteBehind:
     def _append(self, block: Block) -> None:
         if not self._has_failed:
             self._has_failed = True
-            self._writer.append(block)
+            with BUSY_LOCK:
+                self._writer.append(block)
             self._has_failed = False
 
     def _wait(self, most: int) -> None:
@@ -35,7 +37,8 @@ class WriteBehind:
 
     def write_checkpoint(self, state: State, path: Path) -> None:
         self._wait(0)
-        self._writer.write_checkpoint(state, path)
+        with BUSY_LOCK:
+            self._writer.write_checkpoint(state, path)
 
     def close(self, complete: bool, stop_reason: str = "", state: State | None = None) -> None:
         self._thread.shutdown()
