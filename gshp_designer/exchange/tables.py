@@ -216,7 +216,8 @@ def _without_totals(
     kept = [each for each in body if not is_labelled(each[1])]
     while len(kept) > 1 and _is_footer(kept[-1][1], numeric, stamped):
         kept.pop()
-    if len(kept) > 12 and _sums_the_rest(kept, numeric):
+    is_named = len(kept) > 2 and _is_totals_row(kept[-1][1], numeric)
+    if (is_named or len(kept) > 12) and _sums_the_rest(kept, numeric, 1 if is_named else 5):
         kept.pop()
     if left_out := sorted({number for number, _ in body} - {number for number, _ in kept}):
         rows = ", ".join(map(str, left_out[:5])) + (" and more" if len(left_out) > 5 else "")
@@ -234,14 +235,14 @@ def _is_footer(row: list[Any], numeric: list[int], stamped: list[int]) -> bool:
     return _has_words(row, range(len(row))) and not any(is_number(row[n]) for n in numeric)
 
 
-def _sums_the_rest(body: list[_Row], numeric: list[int]) -> bool:
-    """Whether the last row is a total without a label, in any column."""
+def _sums_the_rest(body: list[_Row], numeric: list[int], least: int) -> bool:
+    """Whether in any column the last row is the sum of over `least` others, and over `least` times the latest."""
     for n in numeric:
         for mark, last in readings(body[-1][1][n])[0].items():
             before = [readings(row[n])[0].get(mark, 0.0) for _, row in body[-13:-1]]
-            if abs(last) > 5 * max(map(abs, before)):
+            if abs(last) > least * max(map(abs, before)):
                 values = np.array([readings(row[n])[0].get(mark, 0.0) for _, row in body[:-1]])
-                if np.count_nonzero(values) > 5 and abs(values.sum() - last) < 1e-3 * abs(last):
+                if np.count_nonzero(values) > least and abs(values.sum() - last) < 1e-3 * abs(last):
                     return True
     return False
 

@@ -64,6 +64,7 @@ def test_every_export_reads_back_to_the_millimetre(ending, tmp_path):
         ("Nr;Rechtswert;Hochwert;Länge [m]\nA;3565432,125;5710987,5;100\nB;3565438,125;5710987,5;90",
          (3565438.125, 90, 0.075)),
         ("id\tX (ft)\tY (ft)\tLength\tDiameter (in)\nA\t0\t0\t300\t6\nB\t20\t0\t400\t5", (6.096, 121.92, 0.0635)),
+        ("Name,x,y,Length\nA,10,5,100\nB,16,5,80\nTotal,26,10,180", (16, 80, 0.075)),
         ("Name,Easting,Northing,Depth in m,Diameter\nA,10,0,101,152\nB,16,0,81,140", (16, 80, 0.07)),
         ("Plan of 3 May\n\nname,x_coord,y_coord,top,depth\nA,1,2,4,104\nB,7,2,4,54\nTotal,,,,158", (7, 50, 0.075)),
     ],
