@@ -11,6 +11,7 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QBrush, QColor, QPainter, QPen, QPolygonF
 
 from gshp_designer.arrays import Floats
+from gshp_designer.exchange import units
 from gshp_designer.gui import theme
 from gshp_designer.gui.canvas.viewport import round_step
 from gshp_designer.project.model import Project
@@ -148,7 +149,7 @@ class WaterPainter:
             is_free = all((spot - other).manhattanLength() > 60 * self.size for other in taken)
             if is_free and max(box.width(), box.height()) > 80 * self.size:
                 taken.append(spot)
-                self.write(spot + QPointF(2, 0), f"{head:z.6g}", self._water)
+                self.write(spot + QPointF(2, 0), f"{round(units.shown('m').of(head), 3):z.6g}", self._water)
 
     def draw_wells(self, site: Project, points: Floats, selected: Collection[int] = (), labelled: bool = True) -> None:
         """At `points` [well, 2], with an arrow from each doublet's intake to its outlet."""

@@ -109,7 +109,8 @@ def _build_loads(form: Form, path: Path) -> None:
 
 def _estimates(project: Project, doublet: Doublet) -> str:
     flow, power, _ = doublet_run(doublet.operation, "01-01", HOURS_PER_YEAR)
-    text = f"It extracts {power.clip(0).sum() / 1e6:,.1f} and injects {(-power).clip(0).sum() / 1e6:,.1f} MWh a year, "
+    extracted, injected = power.clip(0).sum() / 1e6, (-power).clip(0).sum() / 1e6
+    text = f"It extracts {extracted:,.1f} MWh and injects {injected:,.1f} MWh a year, "
     text += f"at up to {1e3 * abs(flow).max():.3g} l/s."
     if (strip := strip_of(project, doublet, flow, power)) is None:
         return text

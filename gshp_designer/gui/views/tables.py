@@ -47,5 +47,13 @@ class BoreholeTable(_DenseTable):
         self.setSelectionModel(model.selection)
         self.setRootIndex(model.group_index("boreholes"))
         self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
-        self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
+        self.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
         self.horizontalHeader().setHighlightSections(False)
+        model.headerDataChanged.connect(self._fit_columns)
+        self._fit_columns()
+
+    def _fit_columns(self) -> None:
+        """To their headings and to a national grid's figures, since measuring thousands of rows would slow a drag."""
+        header, figures = self.horizontalHeader(), self.fontMetrics().horizontalAdvance("05710210.125")
+        for column in range(1, header.count()):
+            header.resizeSection(column, max(header.sectionSizeHint(column) + 8, figures if column <= 2 else 0))
