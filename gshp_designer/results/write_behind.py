@@ -18,11 +18,13 @@ class WriteBehind:
     def __init__(self, writer: ResultWriter) -> None:
         self._writer, self._thread = writer, ThreadPoolExecutor(1, "writer")
         self._waiting: deque[Future[None]] = deque()
-        self._has_failed = False
+        self._most_waiting, self._has_failed = 0, False
 
     def append(self, block: Block) -> None:
+        """The first block is in the file on return, so that there is something to show."""
         self._waiting.append(self._thread.submit(self._append, block))
-        self._wait(_MOST_WAITING)
+        self._wait(self._most_waiting)
+        self._most_waiting = _MOST_WAITING
 
     def _append(self, block: Block) -> None:
         if not self._has_failed:

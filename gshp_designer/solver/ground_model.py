@@ -97,6 +97,10 @@ class GroundModel:
                 np.average(gather(values[segments.rows], *stencil), weights=weights)
             )
 
+    def next_hours(self) -> int:
+        """Of the grid's next step. The edge of the ice lies where grid and shells meet, and feels a long step."""
+        return 24 if self._wall_ice and self._wall_ice.is_icy else self.grid_hours
+
     def coupling_hours(self) -> int:
         """How many hours the shells may run before close neighbours must hear of each other."""
         if self._neighbours is None:

@@ -225,9 +225,9 @@ class Simulation:
         ground = {"ice_radius": ice[:, 0], "ice_volume": ice[:, 1], "frost_margin": np.empty(count)}
         ground |= {"boundary_change": np.empty(count)} if self._boundary else {}
         stride = min(model.coupling_hours(), self._probe_hours if self._probes else model.grid_hours)
-        hours, read_until = count // per_hour, 0
-        for begin in range(0, hours, model.grid_hours):
-            end = min(begin + model.grid_hours, hours)
+        hours, end, read_until = count // per_hour, 0, 0
+        while end < hours:
+            begin, end = end, min(end + model.next_hours(), hours)
             model.step_grid(end - begin)
             if self._probes:
                 self._probes.after_grid_step()
@@ -239,7 +239,7 @@ class Simulation:
                 ground["frost_margin"][steps] = model.run_shells(asked, last - first, outputs)
                 if self._probes and (last % self._probe_hours == 0 or last == end):
                     probes[first // self._probe_hours] += self._probes.disturbance()
-            if self._boundary and (end + model.grid_hours > read_until + _BOUNDARY_HOURS or end == hours):
+            if self._boundary and (end + model.next_hours() > read_until + _BOUNDARY_HOURS or end == hours):
                 ground["boundary_change"][read_until * per_hour : end * per_hour] = self._boundary.greatest_change()
                 read_until = end
         series = {"power": power, "fluid_temperature": fluid, "wall_temperature": wall}

@@ -36,6 +36,10 @@ class WallIce:
             .copy()
         )
 
+    @property
+    def is_icy(self) -> bool:
+        return bool(self._icy.any())
+
     def at_risk(self, after: Surroundings) -> Bools:
         """The segments that hold ice or are about to."""
         smooth = np.minimum(after.wall, after.undisturbed + after.rings.min(axis=0, initial=0))
