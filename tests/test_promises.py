@@ -60,6 +60,12 @@ def test_a_surface_of_format_1_opens_whole():
     assert result.read("snapshots/surface_change", -1).max() > 1
 
 
+def test_a_site_plan_of_format_1_opens_whole():
+    project = gshp.load(SAMPLES / "format-1-site.gshp")
+    assert (project.national_grid, project.boreholes[0].y) == ("EPSG:25832", 5_710_210)
+    assert [each.name for each in project.site_plan.layers][:3] == ["Boreholes", "Boundary", "Buildings"]
+
+
 def test_the_public_names_are_the_documented_ones():
     table = (ROOT / "docs" / "python.md").read_text(encoding="utf-8").split("## Result")[0]
     assert sorted(re.findall(r"^\| `(\w+)", table, re.MULTILINE)) == sorted(gshp.__all__)

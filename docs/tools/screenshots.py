@@ -71,6 +71,11 @@ def compared(example: str) -> MainWindow:
     return window
 
 
+def leave(window: MainWindow) -> None:
+    window.files.release()
+    window.document.undo_stack.clear()
+
+
 def take(window: MainWindow, name: str) -> None:
     settle(window)
     window.grab().save(str(IMAGES / f"{name}.png"))
@@ -101,19 +106,19 @@ def take_study() -> None:
     dialog = studied(window, "uncertainty", samples=40)
     dialog.grab().save(str(IMAGES / "study.png"))
     dialog.reject()
-    window.files.release()
+    leave(window)
 
 
 def main() -> None:
     window = compared("goettingen")
     take(window, "goettingen")
-    window.files.release()
+    leave(window)
     window = compared("freezing-house")
     window.workspace.views.setCurrentIndex(1)
     window.workspace.panel.show_tab("Ice")
     window.document.select(Place("layers", (0,)))
     take(window, "house")
-    window.files.release()
+    leave(window)
     window = compared("shared-aquifer")
     window.workspace.views.setCurrentIndex(0)
     window.workspace.panel.show_tab("Wells")
@@ -122,11 +127,11 @@ def main() -> None:
     window.workspace.views.setCurrentIndex(2)
     settle(window)
     window.workspace.space.grab().save(str(IMAGES / "space.png"))
-    window.files.release()
+    leave(window)
     window = compared("water-pipe")
     window.document.select(Place("soil"))
     take(window, "soil")
-    window.files.release()
+    leave(window)
     window = MainWindow()
     window.resize(1366, 800)
     window.show()
@@ -139,7 +144,7 @@ def main() -> None:
     window.run()
     window.workspace.panel.show_tab("Boreholes")
     take(window, "site")
-    window.files.release()
+    leave(window)
     window = compared("apartments")
     for name, begin in (("size", window.size_field), ("layout", window.find_layout)):
         begin()
@@ -149,7 +154,7 @@ def main() -> None:
             settle(window)
         dialog.grab().save(str(IMAGES / f"{name}.png"))
         dialog.reject()
-    window.files.release()
+    leave(window)
     take_study()
 
 
