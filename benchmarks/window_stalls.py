@@ -16,6 +16,7 @@ from PySide6.QtWidgets import QApplication
 
 from benchmarks.timing import CASE
 from gshp_designer.gui.application import prepare
+from gshp_designer.gui.warm_up import WarmUp
 from gshp_designer.gui.window import MainWindow
 
 MOST_MS = 100
@@ -51,7 +52,8 @@ def main() -> int:
         window, longest = MainWindow(), 0.0
         window.show()
         window.files.open(Path(shutil.copy(CASE, folder)))
-        gaps_during(int, bool)  # lets the window draw itself
+        warm_up = WarmUp(window.status)  # as at launch
+        gaps_during(int, lambda: warm_up.is_busy)
         for index in range(window.workspace.views.count()):
             window.workspace.views.setCurrentIndex(index)
             gaps = gaps_during(window.run, lambda: window.runs.busy)

@@ -17,6 +17,10 @@ class WarmUp(QObject):
         self._timer.timeout.connect(self._poll)
         self._timer.start()
 
+    @property
+    def is_busy(self) -> bool:
+        return self._timer.isActive()
+
     def _poll(self) -> None:
         if self._worker.ident is None:
             self._worker.start()

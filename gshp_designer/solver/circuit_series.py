@@ -31,9 +31,9 @@ class CircuitSeries:
         """[step, circuit]; temperatures are NaN for a circuit without boreholes."""
         running, total = demand.running, self._weights.sum(axis=0)
         # Circulation alone sums to rounding.
-        series = {"running": running, "power": np.where(running, _times(boreholes["power"], self._member), 0.0)}
+        series = {"running": running, "power": np.where(running, boreholes["power"] @ self._member, 0.0)}
         for name in ("fluid_temperature", "wall_temperature"):
-            series[name] = _times(boreholes[name], self._weights) / np.where(total > 0, total, np.nan)
+            series[name] = boreholes[name] @ self._weights / np.where(total > 0, total, np.nan)
         fluid = series["fluid_temperature"]
         if self._plumbing.fluid:
             for column, name in enumerate(("inlet_temperature", "outlet_temperature")):
@@ -61,8 +61,3 @@ class CircuitSeries:
                 case "running mean":
                     field[name] = (values[:, counted] * weights).sum(axis=1) / np.maximum(running @ weights, 1e-12)
         return field
-
-
-def _times(values: Floats, weights: Floats) -> Floats:
-    """A matrix product that starts no threads, as the linear-algebra library would."""
-    return np.asarray(np.einsum("sb,bc->sc", values, weights))

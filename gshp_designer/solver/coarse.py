@@ -53,11 +53,11 @@ class CoarseField(Field):
         relaxation = capacity / self._levels.heat_capacity
         conduct(self.values, self._trial, self.source, self._stencil, capacity / seconds, relaxation)
         for end in (0, -1):
-            loss += self.vertical_conductance[end] * float(np.einsum("ji,ji", self._trial[end], self.areas))
+            loss += self.vertical_conductance[end] * float(np.vdot(self._trial[end], self.areas))
         self.boundary_heat -= loss * seconds
 
     def stored_heat(self) -> float:
-        per_level = np.einsum("kji,ji->k", self.values, self.areas)
+        per_level = self.values.reshape(len(self.values), -1) @ self.areas.ravel()
         return float(per_level @ (self._levels.height * self._levels.heat_capacity))
 
 

@@ -126,7 +126,7 @@ class Subsurface:
     def temperature(self, undisturbed: Floats) -> Floats:
         """°C [level, y, x] of the cells, on the `undisturbed` potential [level]."""
         potential = self.field.values[:, 1:-1, 1:-1] + undisturbed[:, None, None]
-        return self.tables.by_rock(self.tables.to_temperature, self.rocks, potential)
+        return self.tables.by_rock(self.tables.to_temperature, self.rocks, potential) if self.ice else potential
 
     def stored_heat(self) -> float:
         """J that the cells have gained since the start."""

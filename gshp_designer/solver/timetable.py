@@ -2,7 +2,7 @@
 
 import math
 
-from gshp_designer.project.dates import DAYS_PER_YEAR, day_of_year, month_and_day
+from gshp_designer.project.dates import DAYS_PER_YEAR, MONTH_STARTS, day_of_year
 from gshp_designer.project.scenario import Scenario
 
 _MOST_AUTOMATIC_SNAPSHOTS = 130
@@ -21,8 +21,8 @@ def snapshot_hours(scenario: Scenario, every_days: int | None, values: int) -> s
         chosen = list(days[every_days - 1 :: every_days])
     else:
         first = day_of_year(scenario.start)
-        dates = [(day, *month_and_day(first + day)) for day in days]
-        month_ends = [(day, month) for day, month, day_of_month in dates if day_of_month == 1]
+        months = {start: month for month, start in enumerate(MONTH_STARTS[:12], 1)}
+        month_ends = [(day, months[start]) for day in days if (start := (first + day) % DAYS_PER_YEAR) in months]
         stride = math.ceil(len(month_ends) / most)
         stride = next((months for months in (1, 2, 3, 4, 6) if months >= stride), 12 * math.ceil(stride / 12))
         # Thinned snapshots keep the end of February, when a heated building's ground is coldest.

@@ -91,7 +91,7 @@ def test_one_click_checks_the_grid_and_another_takes_the_finer(engineer):
 
 def test_the_warm_up_runs_the_solver_in_the_background(engineer):
     warm_up = WarmUp(engineer.window.status)
-    engineer.wait(lambda: not warm_up._timer.isActive(), seconds=300)
+    engineer.wait(lambda: not warm_up.is_busy, seconds=300)
     assert not warm_up._worker.error
     assert warm_up._worker.latest.field["power"] == pytest.approx(1000)
 

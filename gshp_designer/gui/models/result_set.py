@@ -128,7 +128,9 @@ class ResultSet(QObject):
         self._stamps[key] = self._stamp(key)
         try:
             if found := find():
-                self._results[key] = found
+                # The one that has followed a run holds its series already.
+                if key not in self._results or self._results[key].path != found.path:
+                    self._results[key] = found
                 self.take(key, found.path, notify=False)
         except InputError as error:
             self.troubles[key] = str(error)
