@@ -56,14 +56,20 @@ def goettingen() -> None:
 
 def step_responses() -> None:
     hours, rows = np.array([1, 6, 168, 730, 8760, 175_200]), []
-    for name, field in (("One, 100 m", holes()), ("4 × 4 at 3 m, 20 m", holes(square(4, 3), 20, 1))):
+    for name, field, qualities in (
+        ("One, 100 m", holes(), QUALITIES),
+        ("4 × 4 at 3 m, 20 m", holes(square(4, 3), 20, 1), QUALITIES),
+        ("4 × 4 at 6 m, 20 m", holes(square(4, 6), 20, 1), ["fine"]),
+        ("3 × 3 at 2 m, 15 m", holes(square(3, 2), 15, 1), ["fine"]),
+        ("One, 10 m", holes(length=10, buried_depth=0.5), ["fine"]),
+    ):
         exact = parallel_response(field, 2.5, 2.2e6, 0.1, hours[-1])(hours)
-        for quality in QUALITIES:
+        for quality in qualities:
             run = simulate(
                 make_project(field, power(sum(each["length"] for each in field)), days=7300, quality=quality)
             )
             rows.append(
-                [name, quality, *(f"{e:+.1f}" for e in 100 * ((10 - run.wall_temperature[hours - 1]) / exact - 1))]
+                [name, quality, *(f"{e:+.2f}" for e in 100 * ((10 - run.wall_temperature[hours - 1]) / exact - 1))]
             )
     table("Step response, error in %", ["Field", "Grid", "1 h", "6 h", "1 week", "1 month", "1 year", "20 years"], rows)
 

@@ -48,7 +48,8 @@ def kill_and_resume(project: Path, kills: int, seed: int) -> Tally:
     """Each run replaces a complete result, which no kill may lose."""
     whole, path = project.with_suffix(".whole.h5"), project.with_suffix(".h5")
     moments, tally = random.Random(seed), Tally()
-    gshp.run(gshp.load(project), whole)
+    # By the same program, as the number of threads that a script gives NumPy moves the last digits.
+    subprocess.run([GSHP, "run", project, "--output", whole], stdout=subprocess.DEVNULL, check=True)
     began = time.monotonic()
     gshp.run(gshp.load(project), path)
     seconds = time.monotonic() - began
@@ -88,9 +89,8 @@ def main(kills: int) -> int:
     failed = False
     with tempfile.TemporaryDirectory() as folder:
         for seed, (name, years) in enumerate(YEARS.items()):
-            gshp.save(
-                gshp.change(gshp.example(name), "scenarios[0].years", years), path := Path(folder, f"{name}.gshp")
-            )
+            project = gshp.change(gshp.example(name), "scenarios[0].years", years)
+            gshp.save(gshp.change(project, "simulation.quality", "draft"), path := Path(folder, f"{name}.gshp"))
             print(name, tally := kill_and_resume(path, -(-kills // len(YEARS)), seed), flush=True)
             failed |= bool(tally.differences)
     return failed

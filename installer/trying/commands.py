@@ -28,6 +28,10 @@ def try_all(programs: Path, user: User) -> None:
     for name in ("series.xlsx", "plot.svg", "plot.png"):
         gshp("export", EXAMPLE, "--output", name)
     gshp("run", "projects/apartments.gshp", "--quality", "draft")  # with pipes and a fluid
+    study = {"method": "sweep", "inputs": [{"place": "load_factor", "low": 0.9, "high": 1.1, "steps": 2}]}
+    project = json.loads((user.home / EXAMPLE).read_text(encoding="utf-8")) | {"study": study}
+    (user.home / "study.gshp").write_text(json.dumps(project), encoding="utf-8")
+    expect(not json.loads(gshp("study", "study.gshp", "--json"))["failed"], "a study's worker processes failed")
 
     gshp("export-boreholes", EXAMPLE, "--output", "field.dxf")
     drawn = json.loads(gshp("site-plan", "field.dxf", "--boreholes", "Boreholes", "--json"))["boreholes"]

@@ -65,7 +65,8 @@ def try_out(programs: Path, user: User) -> None:
         process.wait()
         print(said := log.read_text(encoding="ascii", errors="backslashreplace"), end="")
     expect("Traceback" not in said, "the window met an error")
-    expect(user.kernels() == compiled, "the window compiled what the console had compiled")
+    kept = {path: written for path, written in compiled.items() if path.suffix == ".nbc"}  # an index may gain entries
+    expect(kept.items() <= user.kernels().items(), "the window compiled what the console had compiled")
     if written := _last_written(project):
         user.run(programs / "gshp", "export", project, "--table", "years", "--output", "years.csv")
         expect(_last_written(project) == written, "the window's result was incomplete, and had to be run again")

@@ -92,3 +92,11 @@ def test_mixed_radii_keep_their_order():
     run = simulate(make_project(boreholes, power(9000, sharing="equal"), days=30))
     exact = [30 * parallel_response([each], 2.5, 2.2e6, 10, 720)(720) for each in boreholes]
     assert 10 - run.borehole_wall_temperature[-1] == pytest.approx(exact, rel=0.02)
+
+
+@pytest.mark.parametrize("field", [holes(square(4, 3), 20, 1), holes(square(2, 5), 12, 0.5)], ids=["close", "short"])
+def test_the_fine_grid_is_within_half_a_percent_from_a_month_on(field):
+    hours = np.array([730, 2190, 8760])
+    run = simulate(make_project(field, power(sum(each["length"] for each in field)), days=365, quality="fine"))
+    exact = parallel_response(field, 2.5, 2.2e6, 0.1, hours[-1])(hours)
+    assert 10 - run.wall_temperature[hours - 1] == pytest.approx(exact, rel=0.005)
