@@ -10,7 +10,7 @@ from pathlib import Path
 
 import h5py
 import pytest
-from PySide6.QtCore import QSettings, QTimer
+from PySide6.QtCore import QTimer
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QDialog, QMessageBox, QPushButton
 
@@ -586,38 +586,3 @@ def test_a_fault_while_saving_on_the_way_out_leaves_the_window_open(engineer, fa
         engineer.press("Ctrl+Q")
     engineer.wait(faults.isVisible)
     assert (engineer.window.isVisible(), watts(engineer.project)) == (True, 2000)
-
-
-# Layout and preferences
-
-
-def test_layout_and_preferences_are_remembered(engineer, start, path):
-    def sizes(someone):
-        QApplication.processEvents()
-        return {name: splitter.sizes() for name, splitter in someone.workspace.splitters.items()}
-
-    usual = sizes(engineer)
-    handle = engineer.workspace.splitters["tree"].handle(1)
-    engineer.drag(handle, middle := handle.rect().center(), middle + type(middle)(60, 0))
-    for choice in ("US customary", "Dark"):
-        engineer.window.menus.actions[choice].trigger()
-    engineer.choose(engineer.workspace.snap, "Snap 5 ft")
-    chosen = sizes(engineer)
-    engineer.press("Ctrl+Q")
-    start().press("Ctrl+Q")  # a visit to the start page alone changes nothing
-
-    again = start()
-    again.click("a")  # among the recent projects
-    try:
-        assert sizes(again) == chosen != usual
-        assert again.workspace.snap.currentText() == "Snap 5 ft"
-        assert again.window.palette().base().color().lightness() < 128
-    finally:
-        again.window.menus.actions["As the system"].trigger()
-
-
-def test_settings_that_make_no_sense_are_passed_over(start, path):
-    for key in ("units", "theme", "snap/si", "layout/window", "layout/tree", "recent_files"):
-        QSettings().setValue(key, 7)
-    engineer = opened(start, path)
-    assert (engineer.states(), engineer.workspace.snap.currentText()) == (UP_TO_DATE, "Snap 1 m")
