@@ -17,6 +17,7 @@ from gshp_designer.project.heat_pump import HeatPump
 from gshp_designer.project.load_series import series_of
 from gshp_designer.project.loads import MOST_VALUES, POWER, USES, SeriesLoads
 from gshp_designer.project.scenario import MOST_YEARS, Operation, ServeLoads
+from gshp_designer.project.schedule import schedule_for_loads
 
 UNITS = headers.POWER_UNITS | headers.ENERGY_UNITS
 
@@ -50,9 +51,10 @@ class ImportedLoads:
         return totals | {f"peak_{use}_kw": float(value) for use, value in zip(USES, peaks, strict=True)}
 
     def as_operation(self, old: Operation | None) -> ServeLoads:
-        """Keeps what does not depend on the loads. A schedule would cut holes in them, so it goes."""
+        """Keeps what does not depend on the loads."""
         heat_pump = None if self.ground_side else getattr(old, "heat_pump", None) or HeatPump()
         kept = {key: getattr(old, key) for key in ("sharing", "between_runs", "first_year")} if old else {}
+        kept |= schedule_for_loads(old)
         return ServeLoads.model_validate({"between_runs": "still", **kept, "loads": self.loads, "heat_pump": heat_pump})
 
 

@@ -12,8 +12,8 @@ from gshp_designer.physics.hydraulics import pressure_drop, reynolds_number
 from gshp_designer.physics.pipes import Interior, interior_chain, resistances
 from gshp_designer.project.exchanger import BoreholeFlow, Coaxial, FieldFlow, Pipes, ResistanceExchanger
 from gshp_designer.project.model import MAIN_CIRCUIT, Project
-from gshp_designer.project.scenario import FixedTemperature, Operation, Scenario, ServeLoads
-from gshp_designer.project.schedule import series_of_operation
+from gshp_designer.project.scenario import FixedTemperature, LoadProfile, Operation, Scenario, ServeLoads
+from gshp_designer.project.schedule import scheduled_loads, series_of_operation
 
 _NOMINAL_RATE = 40.0  # W/m that set the flow by a spread where the operation has no peak power
 _DESIGN_TEMPERATURE = 5.0  # °C
@@ -37,6 +37,7 @@ class Plumbing:
 
     def __init__(self, project: Project, scenario: Scenario) -> None:
         self._project = project
+        self._scenario = scenario
         self.exchanger = project.exchanger or ResistanceExchanger(resistance=0)
         self.pipes: Pipes | None = None if isinstance(self.exchanger, ResistanceExchanger) else self.exchanger
         self.fluid = fluid_table(self.exchanger.fluid) if self.exchanger.flow else None
@@ -76,7 +77,7 @@ class Plumbing:
             return None
         if isinstance(flow, BoreholeFlow | FieldFlow):
             return flow.rate / (max(own_strings, 1) if isinstance(flow, FieldFlow) else 1)
-        power = _peak_power(operation)
+        power = _peak_power(self._scenario, operation)
         if not power and isinstance(operation, FixedTemperature):
             self.notes.append(
                 f"A fixed temperature has no peak power, so the flow gives its spread at {_NOMINAL_RATE:g} W/m. "
@@ -89,6 +90,10 @@ class Plumbing:
             / float(np.interp(_DESIGN_TEMPERATURE, KNOTS, self.fluid.heat_capacity))
             / max(strings, 1)
         )
+
+    def about(self, loop: Loop, warning: str) -> str:
+        """The `warning`, with the circuit's name if there are several."""
+        return warning if len(self.loops) == 1 else f'Circuit "{loop.name}": {warning}'
 
     def half_spread(self, loop: Loop) -> Floats:
         """K from a string's mean fluid to its outlet per W that it draws, as [knot]."""
@@ -158,11 +163,15 @@ def _strings(project: Project, circuit: str | None) -> list[list[int]]:
     return [in_use for string in strings if (in_use := [index for index in string if boreholes[index].enabled])]
 
 
-def _peak_power(operation: Operation | None) -> float:
+def _peak_power(scenario: Scenario, operation: Operation | None) -> float:
     """W on the ground side; 0 where the operation does not tell."""
     if isinstance(operation, FixedTemperature):
         return operation.max_power or 0.0
-    power = series_of_operation(operation).power
-    if isinstance(operation, ServeLoads):
-        power = design_ground_power(operation.heat_pump, power) if operation.heat_pump else power @ (1, 1, -1)
+    series = series_of_operation(operation)
+    power = series.power
+    if isinstance(operation, LoadProfile | ServeLoads):
+        if operation.schedule and operation.outside_schedule == "shifted":
+            power = scheduled_loads(scenario, operation, series).over_series()
+        heat_pump = operation.heat_pump if isinstance(operation, ServeLoads) else None
+        power = design_ground_power(heat_pump, power) if heat_pump else power @ (1, 1, -1)
     return float(np.abs(power).max())

@@ -1,5 +1,7 @@
 """What wells and doublets do, hour by hour. Rates are m³/s and positive where water leaves the ground."""
 
+import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +12,7 @@ from gshp_designer.project.load_series import series_of
 from gshp_designer.project.mixing import WATER_HEAT_CAPACITY
 from gshp_designer.project.model import Project
 from gshp_designer.project.scenario import Scenario
+from gshp_designer.project.scheduled_loads import BUILDING_LOADS, GROUND_LOADS, ScheduledLoads
 from gshp_designer.project.seasons import running_hours
 from gshp_designer.project.wells import ByFlow, ByLoads, Well
 
@@ -19,26 +22,57 @@ class DoubletRun(NamedTuple):
 
     flow: Floats  # negative while reversed
     power: Floats  # W that leave the ground
-    unserved: Floats  # W beyond the cap on the flow
+    unserved: Floats  # W on the water's side: beyond the cap on the flow, or unmet outside the schedule
 
 
 def doublet_run(operation: ByFlow | ByLoads, start: str, hours: int) -> DoubletRun:
-    of_the_year = _hours_of_the_year(start, hours)
     if isinstance(operation, ByFlow):
+        of_the_year = _hours_of_the_year(start, hours)
         flow, power = np.zeros((2, HOURS_PER_YEAR))
         for season in operation.seasons:
             running = running_hours([season]).ravel()
             flow[running] = -season.flow if season.reversed else season.flow
             power[running] = WATER_HEAT_CAPACITY * season.flow * season.spread
         return DoubletRun(flow[of_the_year], power[of_the_year], np.zeros(hours))
-    heating, hot_water, cooling = series_of(operation.loads).means(day_of_year(start), 0, hours, 60).T
-    wanted = (heating + hot_water) * (1 - 1 / (operation.heating_factor or np.inf))
-    wanted -= cooling * (1 + 1 / (operation.cooling_factor or np.inf))
-    wanted *= running_hours(operation.schedule).ravel()[of_the_year]
-    per_flow = WATER_HEAT_CAPACITY * operation.spread
-    power = wanted.clip(-(most := per_flow * (operation.max_flow or np.inf)), most)
-    return DoubletRun(
-        (power if operation.reverses_to_cool else np.abs(power)) / per_flow, power, np.abs(wanted - power)
+    split = _scheduled_loads(operation, start).between(0, hours)
+    wanted = _from_water(operation, split.asked)
+    power = wanted.clip(-_most_power(operation), _most_power(operation))
+    flow = (power if operation.reverses_to_cool else np.abs(power)) / (WATER_HEAT_CAPACITY * operation.spread)
+    return DoubletRun(flow, power, np.abs(wanted - power) + np.abs(_from_water(operation, split.unmet)))
+
+
+def load_warnings(operation: ByLoads, start: str, hours: int) -> Iterator[str]:
+    """What a run of `hours` changes about a doublet's loads, or leaves unserved."""
+    yield from series_of(operation.loads).notes_on_run(day_of_year(start), hours, 60)
+    loads = _scheduled_loads(operation, start)
+    yield from loads.warnings(0, hours, BUILDING_LOADS if operation.heating_factor else GROUND_LOADS)
+    wanted = np.abs(_from_water(operation, loads.between(0, hours).asked))
+    if (beyond := (wanted - _most_power(operation)).clip(0).sum()) > 1e-9 * wanted.sum():
+        share = float(f"{100 * beyond / wanted.sum():.2g}")
+        yield f"The cap on the flow leaves {share:g} % of the load unserved. Raise the cap or the spread."
+
+
+def _most_power(operation: ByLoads) -> float:
+    """W on the water's side, at the cap on the flow."""
+    return WATER_HEAT_CAPACITY * operation.spread * (operation.max_flow or math.inf)
+
+
+def _from_water(operation: ByLoads, loads: Floats) -> Floats:
+    """W that leave the ground for `loads` [hour, (heating, hot water, cooling)]."""
+    heating, hot_water, cooling = loads.T
+    extracted = (heating + hot_water) * (1 - 1 / (operation.heating_factor or math.inf))
+    return np.asarray(extracted - cooling * (1 + 1 / (operation.cooling_factor or math.inf)))
+
+
+def _scheduled_loads(operation: ByLoads, start: str) -> ScheduledLoads:
+    heating, _, cooling = _most_power(operation) / np.abs(_from_water(operation, np.eye(3)))
+    return ScheduledLoads(
+        series_of(operation.loads),
+        operation.schedule,
+        day_of_year(start),
+        60,
+        shifts=operation.outside_schedule == "shifted",
+        capacities=(heating, cooling),
     )
 
 
@@ -72,5 +106,5 @@ class Pumping:
             f'Doublet "{each.name}": {note}'
             for each in project.doublets
             if isinstance(each.operation, ByLoads)
-            for note in series_of(each.operation.loads).notes_on_run(day_of_year(scenario.start), hours, 60)
+            for note in load_warnings(each.operation, scenario.start, hours)
         ]

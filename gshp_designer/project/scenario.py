@@ -12,7 +12,7 @@ from gshp_designer.project.ground import Ground
 from gshp_designer.project.heat_pump import HeatPump
 from gshp_designer.project.loads import Loads
 from gshp_designer.project.placed import MOST_BOREHOLES, Borehole
-from gshp_designer.project.seasons import Season
+from gshp_designer.project.seasons import OutsideSchedule, Season, outside_schedule_entry
 from gshp_designer.project.starts import Start
 from gshp_designer.project.water import Groundwater
 from gshp_designer.project.weather import MOST_RECORD_YEARS, HeatWave
@@ -89,6 +89,7 @@ class LoadProfile(_Operation):
         min_length=1,
         max_length=MOST_YEARS * HOURS_PER_YEAR,
     )
+    outside_schedule: OutsideSchedule = outside_schedule_entry()
 
 
 class ServeLoads(_Operation):
@@ -99,6 +100,7 @@ class ServeLoads(_Operation):
     heat_pump: HeatPump | None = entry(
         "Heat pump", "With one, the loads are the building's. Without, they are extraction and injection.", None
     )
+    outside_schedule: OutsideSchedule = outside_schedule_entry()
 
 
 Operation = FixedPower | FixedTemperature | LoadProfile | ServeLoads

@@ -1,7 +1,7 @@
 """Turns an operation into what is asked of its circuit, step by step."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from gshp_designer.project.scenario import (
     Scenario,
     ServeLoads,
 )
+from gshp_designer.project.scheduled_loads import BUILDING_LOADS, GROUND_LOADS, ScheduledLoads
 from gshp_designer.project.seasons import running_hours
 
 STILL, POWER, TEMPERATURE, BUILDING = range(4)
@@ -31,17 +32,41 @@ class Demand(NamedTuple):
 
 
 def series_of_operation(operation: Operation | None) -> LoadSeries:
+    """Loads and profiles have a column for each use. A fixed power or temperature has one column."""
     match operation:
         case FixedPower():
             return LoadSeries(np.array([[operation.power]]))
         case FixedTemperature():
             return LoadSeries(np.array([[operation.temperature]]))
         case LoadProfile():
-            return on_calendar(np.array(operation.hourly_power)[:, None])
+            return on_calendar(np.outer(operation.hourly_power, (1, 0, -1)).clip(0))
         case ServeLoads():
             return series_of(operation.loads)
         case None:
             return LoadSeries(np.zeros((1, 1)))
+
+
+def scheduled_loads(scenario: Scenario, operation: LoadProfile | ServeLoads, series: LoadSeries) -> ScheduledLoads:
+    """The operation's `series` under its schedule, in the scenario's steps."""
+    heat_pump = operation.heat_pump if isinstance(operation, ServeLoads) else None
+    return ScheduledLoads(
+        series,
+        operation.schedule,
+        day_of_year(scenario.start),
+        scenario.step_minutes,
+        shifts=operation.outside_schedule == "shifted",
+        capacities=((heat_pump and heat_pump.capacity) or math.inf, math.inf),
+    )
+
+
+def schedule_for_loads(old: Operation | None) -> dict[str, Any]:
+    """The keys of the schedule for new loads that replace the `old` operation.
+
+    Loads say by themselves when the field runs, so they keep only a schedule that was given for loads.
+    """
+    if isinstance(old, LoadProfile | ServeLoads) and old.schedule:
+        return {"schedule": old.schedule, "outside_schedule": old.outside_schedule}
+    return {"schedule": None, "outside_schedule": "shifted"}
 
 
 class Demands:
@@ -56,6 +81,11 @@ class Demands:
         if isinstance(operation, ServeLoads) and operation.heat_pump:
             self._control = BUILDING
         self.notes = self._series.notes_on_run(self._start_day, scenario.total_hours, self._minutes)
+        self._loads: ScheduledLoads | None = None
+        if isinstance(operation, LoadProfile | ServeLoads) and operation.schedule:
+            self._loads = scheduled_loads(scenario, operation, self._series)
+            names = BUILDING_LOADS if self._control == BUILDING else GROUND_LOADS
+            self.notes += self._loads.warnings(self._first_step, scenario.total_steps, names)
         # Nothing circulates before the first run, so a field without load leaves the ground at rest.
         self._circulates_after = math.inf
         if operation and (operation.sharing, operation.between_runs) == ("parallel", "circulating"):
@@ -69,7 +99,10 @@ class Demands:
         steps = np.arange(begin, end)
         hours = 24 * self._start_day + steps * self._minutes // 60
         running = self._running[hours % HOURS_PER_YEAR] & (steps >= self._first_step)
-        values = self._series.means(self._start_day, begin, end, self._minutes) * running[:, None]
+        if self._loads:
+            values = self._loads.between(begin, end).asked * running[:, None]
+        else:
+            values = self._series.means(self._start_day, begin, end, self._minutes) * running[:, None]
         if self._control != TEMPERATURE:
             running = np.asarray(values.any(axis=1))
         has_uses = values.shape[1] > 1
@@ -79,3 +112,14 @@ class Demands:
             values[:, 0] + values[:, 1] - values[:, 2] if has_uses else values[:, 0],
             values if has_uses else np.zeros((end - begin, 3)),
         )
+
+    def unmet(self, begin: int, end: int) -> Floats | None:
+        """W that the schedule leaves unmet, as [step, (heating with hot water, cooling)]; None without such loads.
+
+        Before the operation's first year there is no demand.
+        """
+        if self._loads is None:
+            return None
+        has_begun = np.arange(begin, end) >= self._first_step
+        heating, hot_water, cooling = self._loads.between(begin, end).unmet.T * has_begun
+        return np.column_stack([heating + hot_water, cooling])

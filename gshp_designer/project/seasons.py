@@ -1,6 +1,7 @@
 """The days and hours of the year on which something runs."""
 
 from collections.abc import Sequence
+from typing import Any, Literal
 
 import numpy as np
 from pydantic import field_validator
@@ -31,6 +32,19 @@ class Season(Part):
                     f"{begin} to {end} is no span of hours. Begin at 0 to 23, and end at another, up to 24."
                 )
         return spans
+
+
+OutsideSchedule = Literal["unmet", "shifted"]
+
+
+def outside_schedule_entry() -> Any:
+    """Declare what becomes of the loads that are due outside a schedule."""
+    return entry(
+        "Load outside the schedule",
+        "Unmet: it is not served. Shifted: it is caught up in the running hours of the next 24, as after a utility's "
+        "blocking time, and load out of season is spread over the season.",
+        "unmet",
+    )
 
 
 def running_hours(schedule: Sequence[Season] | None) -> Bools:

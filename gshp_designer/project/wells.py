@@ -9,7 +9,7 @@ from gshp_designer.project import fields as f
 from gshp_designer.project.fields import Name, Part, Real, Switch, Whole, entry, number
 from gshp_designer.project.loads import Loads
 from gshp_designer.project.placed import Placed
-from gshp_designer.project.seasons import Season, running_hours
+from gshp_designer.project.seasons import OutsideSchedule, Season, outside_schedule_entry, running_hours
 
 MOST_WELLS = 60
 _MOST_FLOW = 2.0  # m³/s
@@ -99,6 +99,7 @@ class ByLoads(Part):
     )
     reverses_to_cool: Switch = entry("Reverses to cool", "This stores heat and cold in the aquifer.", False)
     schedule: tuple[Season, ...] | None = entry("Schedule", "When it runs. When absent, always.", None, min_length=1)
+    outside_schedule: OutsideSchedule = outside_schedule_entry()
 
 
 class Doublet(Part):

@@ -18,8 +18,8 @@ Stretch = tuple[Floats, Mapping[str, Any]]
 """Some steps of a run: their times, and its series by name as [step, circuit]. A long run is read piece by piece."""
 
 _SUMMED = (
-    "power", "power_alone", "pump_power", "heating", "backup_heat", "cooling", "unmet_cooling", "heating_electricity",
-    "cooling_electricity",
+    "power", "power_alone", "pump_power", "heating", "backup_heat", "unmet_heating", "cooling", "unmet_cooling",
+    "heating_electricity", "cooling_electricity",
 )  # fmt: skip
 _RANGED = (
     "fluid_temperature", "inlet_temperature", "outlet_temperature", "resistance", "reynolds_number", "pressure_drop",
@@ -66,6 +66,7 @@ class Period:
     )  # all heat and cooling / the electricity of compressor, pump and an electric backup
     neighbour_effect: float | None  # K: the greatest change that neighbours make to the fluid
     neighbour_effect_kwh: float | None  # their change to the net extraction
+    unmet_heating_kwh: float | None = None  # outside the schedule, with hot water; of ground-side loads, extraction
 
 
 @dataclass(frozen=True)
@@ -199,6 +200,7 @@ def _period(tally: _Tally) -> Period:
         pump_kwh=kwh.get("pump_power"),
         heating_kwh=heating,
         backup_heat_kwh=backup,
+        unmet_heating_kwh=kwh.get("unmet_heating"),
         cooling_kwh=cooling,
         unmet_cooling_kwh=kwh.get("unmet_cooling"),
         electricity_kwh=electricity,

@@ -124,7 +124,7 @@ class FluidWatch:
     def warnings(self) -> Iterator[str]:
         for column, loop in enumerate(self._plumbing.loops):
             for text in self._warnings(column, loop):
-                yield text if len(self._plumbing.loops) == 1 else f'Circuit "{loop.name}": {text}'
+                yield self._plumbing.about(loop, text)
 
     def _warnings(self, column: int, loop: Loop) -> Iterator[str]:
         fluid, least, most, sums = self._plumbing.fluid, self._least, self._most, self._sums

@@ -27,8 +27,11 @@ class CircuitSeries:
         self._figures = [plumbing.figures(loop) for loop in loops]
         self._has_heat_pump = any(getattr(loop.operation, "heat_pump", None) for loop in loops)
 
-    def of_circuits(self, demand: Demand, boreholes: Series, report: Floats) -> Series:
-        """[step, circuit]; temperatures are NaN for a circuit without boreholes."""
+    def of_circuits(self, demand: Demand, unmet: list[Floats | None], boreholes: Series, report: Floats) -> Series:
+        """[step, circuit]; temperatures are NaN for a circuit without boreholes.
+
+        `unmet` is what each circuit's `Demands.unmet` gives.
+        """
         running, total = demand.running, self._weights.sum(axis=0)
         # Circulation alone sums to rounding.
         series = {"running": running, "power": np.where(running, boreholes["power"] @ self._member, 0.0)}
@@ -44,6 +47,10 @@ class CircuitSeries:
                 values[:, column] = running[:, column] * np.interp(fluid[:, column], KNOTS, table)
         if self._has_heat_pump:
             series |= {name: report[:, :, column] for column, name in enumerate(SERVICES, 2)}
+        if self._has_heat_pump or any(each is not None for each in unmet):
+            by_schedule = np.stack([np.zeros((len(fluid), 2)) if each is None else each for each in unmet], axis=1)
+            series["unmet_heating"] = by_schedule[:, :, 0]
+            series["unmet_cooling"] = by_schedule[:, :, 1] + series.get("unmet_cooling", 0.0)
         return series
 
     def of_field(self, circuits: Series) -> Series:

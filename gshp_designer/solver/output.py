@@ -26,7 +26,7 @@ SERIES = {
     "resistance": Meaning("m K/W", "running mean"),
     "reynolds_number": Meaning("1", "running mean"),
     "pressure_drop": Meaning("Pa", "greatest"),
-    **dict.fromkeys(("heating", "backup_heat", "cooling", "unmet_cooling"), Meaning("W", "sum")),
+    **dict.fromkeys(("heating", "backup_heat", "unmet_heating", "cooling", "unmet_cooling"), Meaning("W", "sum")),
     **dict.fromkeys(("heating_electricity", "cooling_electricity"), Meaning("W", "sum")),
     "ice_radius": Meaning("m", "greatest"),
     "ice_volume": Meaning("m3", "sum"),

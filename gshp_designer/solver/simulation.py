@@ -106,7 +106,9 @@ class Simulation:
         project, scenario = self.project, self.scenario
         self._plumbing = plumbing = Plumbing(project, scenario)
         self._demands = [Demands(scenario, loop.operation) for loop in plumbing.loops]
-        self._notes += [*plumbing.notes, *(note for demands in self._demands for note in demands.notes)]
+        self._notes += plumbing.notes
+        for loop, demands in zip(plumbing.loops, self._demands, strict=True):
+            self._notes += [plumbing.about(loop, note) for note in demands.notes]
         self._series, self._watch = CircuitSeries(project, plumbing), FluidWatch(plumbing)
         self._laws = LawWatch(with_sine_wave(self._site), project)
         self._model = model = GroundModel(project, plumbing, ground, scenario)
@@ -208,7 +210,8 @@ class Simulation:
         demand = Demand(*(np.stack(each, axis=1) for each in zip(*by_circuit, strict=True)))
         boreholes, report, ground = self._advance(model, demand, probes)
         stop_if_unphysical(self.scenario, time, boreholes["fluid_temperature"], finite_only=self._is_trial)
-        circuits = self._series.of_circuits(demand, boreholes, report)
+        unmet = [demands.unmet(begin * per_hour, end * per_hour) for demands in self._demands]
+        circuits = self._series.of_circuits(demand, unmet, boreholes, report)
         if self._alone:
             alone = self._alone._block(begin, end, with_snapshot=False)
             circuits |= {f"{name}_alone": alone.circuits[name] for name in ("fluid_temperature", "power")}

@@ -14,9 +14,9 @@ from gshp_designer.physics.plume_estimates import strip_of
 from gshp_designer.project.dates import HOURS_PER_YEAR, month_and_day
 from gshp_designer.project.errors import InputError, Path
 from gshp_designer.project.model import Project
-from gshp_designer.project.pumping import doublet_run
+from gshp_designer.project.pumping import doublet_run, load_warnings
 from gshp_designer.project.seasons import running_hours
-from gshp_designer.project.wells import Doublet
+from gshp_designer.project.wells import ByLoads, Doublet
 
 _KINDS = {"flow": "Flow and spread", "loads": "Loads"}
 _USUAL_FACTOR = 5.0
@@ -24,6 +24,7 @@ _USUAL_LOADS = {
     "kind": "loads",
     "loads": {"kind": "annual", "heating": {"energy": 100 * 3.6e9}},
     "heating_factor": _USUAL_FACTOR,
+    "outside_schedule": "shifted",
 }
 
 
@@ -105,6 +106,11 @@ def _build_loads(form: Form, path: Path) -> None:
     form.add_heading("Plant")
     form.add_fields(path, "spread", "heating_factor", "cooling_factor", "max_flow", "reverses_to_cool", hint="none")
     add_schedule(form, (*path, "schedule"))
+    form.add_note(lambda: _load_note(document.value(path)))
+
+
+def _load_note(operation: ByLoads) -> str:
+    return " ".join(load_warnings(operation, "01-01", HOURS_PER_YEAR))
 
 
 def _estimates(project: Project, doublet: Doublet) -> str:

@@ -23,7 +23,8 @@ from gshp_designer.project.editing import with_operation
 from gshp_designer.project.errors import Path
 from gshp_designer.project.loads import USES
 from gshp_designer.project.scenario import COMMON_KEYS, FixedPower, FixedTemperature, Operation, Scenario, ServeLoads
-from gshp_designer.project.schedule import Demands
+from gshp_designer.project.schedule import Demands, schedule_for_loads
+from gshp_designer.project.seasons import running_hours
 
 _KINDS = {
     "fixed_power": "Fixed power",
@@ -96,15 +97,18 @@ def add_operation(form: Form, row: int, circuit: str | None) -> None:
 
 def _converted(length: float, old: Operation | None, kind: str) -> dict[str, Any]:
     power = getattr(old, "power", round(_USUAL_RATE * length, -2))
+    for_loads = schedule_for_loads(old)
+    profile = [power]
+    if old and old.schedule and not for_loads["schedule"]:
+        profile = (power * running_hours(old.schedule).ravel()).tolist()
     own: dict[str, dict[str, Any]] = {
         "fixed_power": {"power": power},
         "fixed_temperature": {"temperature": 1.0},
-        "load_profile": {"hourly_power": [power]},
-        # Loads say by themselves when the field runs; a schedule left from a fixed power would cut holes in them.
+        "load_profile": {"hourly_power": profile, **for_loads},
         "loads": {
             "loads": {"kind": "annual", "heating": {"energy": _USUAL_HEATING * length}},
             "heat_pump": {},
-            "schedule": None,
+            **for_loads,
         },
     }
     return {

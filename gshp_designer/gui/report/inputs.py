@@ -138,7 +138,8 @@ def operation_table(site: Project, scenario: Scenario, circuit: str | None) -> l
     if operation is None:
         return [["Circuit", "Operation"], [title, "idle"]]
     rows = [[title, operation.kind.replace("_", " ").capitalize()], *_demands(scenario, operation)]
-    rows += settings(operation, without=("kind", "loads", "heat_pump", *["first_year"] * (operation.first_year == 1)))
+    unused = ["first_year"] * (operation.first_year == 1) + ["outside_schedule"] * (not operation.schedule)
+    rows += settings(operation, without=("kind", "loads", "heat_pump", *unused))
     for season in operation.schedule or ():
         rows.append(["Season", season_text(season)])
     if isinstance(operation, ServeLoads):
@@ -175,7 +176,8 @@ def _cop_rows(table: CopTable) -> Iterator[Row]:
 def _demands(scenario: Scenario, operation: Operation) -> Iterator[Row]:
     """Of the operation's first twelve months."""
     whole = Scenario(years=1, start=scenario.start, step_minutes=scenario.step_minutes)
-    year = Demands(whole, operation.model_copy(update={"first_year": 1})).between(0, whole.total_steps)
+    demands = Demands(whole, operation.model_copy(update={"first_year": 1}))
+    year = demands.between(0, whole.total_steps)
     powers = {"Extraction": year.target.clip(0), "Injection": (-year.target).clip(0)}
     if isinstance(operation, ServeLoads) and operation.heat_pump:
         powers = dict(zip(USES.values(), year.loads.T, strict=True))
@@ -183,4 +185,6 @@ def _demands(scenario: Scenario, operation: Operation) -> Iterator[Row]:
         if power.any():
             energy = power.sum() / whole.steps_per_hour / 1e6
             yield [title, f"{energy:,.1f} MWh in the first year, at up to {power.max() / 1e3:,.1f} kW"]
+    if (unmet := demands.unmet(0, whole.total_steps)) is not None and unmet.any():
+        yield ["Unmet outside the schedule", f"{unmet.sum() / whole.steps_per_hour / 1e6:,.1f} MWh in the first year"]
     yield ["Running", f"{year.running.sum() / whole.steps_per_hour:,.0f} hours in the first year"]

@@ -57,6 +57,6 @@ def doublet_table(doublet: Doublet) -> list[Row]:
         return rows
     rows += [
         ["Loads given as", loads_text(operation.loads)],
-        *settings(operation, without=("kind", "loads")),
+        *settings(operation, without=("kind", "loads", *["outside_schedule"] * (not operation.schedule))),
     ]
     return rows + [["Season", season_text(each)] for each in operation.schedule or ()]

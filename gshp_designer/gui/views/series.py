@@ -20,6 +20,7 @@ _PLANT = {
     "cooling_electricity": ("Electricity for cooling", "kW", 1e-3),
     "heating": ("Heat delivered", "kW", 1e-3),
     "backup_heat": ("Backup heat", "kW", 1e-3),
+    "unmet_heating": ("Heating unmet", "kW", 1e-3),
     "cooling": ("Cooling delivered", "kW", 1e-3),
     "unmet_cooling": ("Cooling unmet", "kW", 1e-3),
     "pump_power": ("Pump power", "kW", 1e-3),
