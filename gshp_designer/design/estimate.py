@@ -49,12 +49,12 @@ def _size_text(size: float) -> str:
 
 def estimate(project: Project, scenario: Scenario) -> Estimate:
     """Raises `InputError` if the scenario cannot run. The rates are measured; see benchmarks/estimates.py."""
-    from gshp_designer.solver.site_meshing import aquifer_base, grid_for, is_layered  # needs SciPy, slow to load
+    from gshp_designer.solver.site_meshing import deepest_in_use, grid_for, is_layered  # needs SciPy, slow to load
 
     site = project.site_of(scenario).model_copy(update={"scenarios": (scenario,)})
     check(site)
     has_history = site.ground.surface.kind != "sinusoid" or site.is_column_alone or site.asks_for_column
-    site = site.model_copy(update={"ground": sliced_layers(with_sine_wave(site), aquifer_base(site))})
+    site = site.model_copy(update={"ground": sliced_layers(with_sine_wave(site), deepest_in_use(site))})
     days, steps, grid = scenario.total_hours / 24, scenario.total_steps, grid_for(site, scenario)
     seconds, memory = 2 + has_history * (0.3 + 2e-4 * days), 2.5e8 + 150 * min(steps, 2e5) + has_history * 4e3 * days
     disk = 2e5 + steps * (14 + 24 * bool(site.exchanger and site.exchanger.flow)) * (1 + len(site.circuits))

@@ -175,6 +175,16 @@ class Ground(Part):
         return (0.0, *itertools.accumulate(layer.thickness for layer in self.layers[:-1]))
 
     @property
+    def stated_bottom(self) -> float:
+        """The depth at which the last layer ends by its thickness, m."""
+        return self.layer_tops[-1] + self.layers[-1].thickness
+
+    @property
+    def is_anisotropic_in_plan(self) -> bool:
+        """Whether any rock conducts heat or water differently towards east and north."""
+        return any(rock.conductivity_ratio_y != 1 or rock.hydraulic_ratio_y != 1 for rock in self.rocks)
+
+    @property
     def rocks(self) -> tuple[Rock, ...]:
         """The layers, then the zones. The solver numbers materials in this order."""
         return (*self.layers, *self.zones)

@@ -44,10 +44,12 @@ class Aquifer:
         self.grid, self.pads = grid, pads = _padded(project, water, inner, seconds)
         self.places = _places(grid.x_edges), _places(grid.y_edges)  # where the heads hold, m
         rocks, z_edges = rocks_in(ground, grid), grid.z_edges
-        self.wet = np.diff(np.clip(z_edges, water.water_table_depth, max(aquifer_base(project), 0)))  # [level], m
-        self.permeability = (
-            np.array([rock.permeabilities for rock in ground.rocks]).T[:, rocks] * (self.wet > 0)[:, None, None]
-        )
+        base = aquifer_base(project)
+        deepest = max([base, *(zone.bottom for zone in ground.zones if zone.hydraulic_conductivity)])
+        self.wet = np.diff(np.clip(z_edges, water.water_table_depth, deepest))  # [level], m
+        # A zone may reach below the last layer's aquifer without deepening it.
+        carries = (self.wet > 0)[:, None, None] & ((z_edges[:-1, None, None] < base) | (rocks >= len(ground.layers)))
+        self.permeability = np.array([rock.permeabilities for rock in ground.rocks]).T[:, rocks] * carries
         along_x = self.permeability[0]
         is_node = along_x > _TIGHT_SHARE * along_x.max()
         self.node = np.where(is_node, np.cumsum(is_node).reshape(is_node.shape) - 1, TIGHT)  # [level, y, x]
@@ -77,6 +79,13 @@ class Aquifer:
         rows = np.tile(np.arange(len(links.axis)), 2)
         self.drop = csr_array(coo_array((signs.ravel(), (rows, links.ends.ravel())), (len(links.axis), self.count)))
         self.outward = signs.sum(axis=0)  # [link]: 1 or −1 where it leaves or enters the ground
+        self._crossing = np.flatnonzero((links.axis != RIVER) & (links.face >= 0))
+
+    def on_faces(self, flow: Floats) -> Floats:
+        """The links' `flow` on the heat grid's faces, as [axis, face]."""
+        across = np.zeros((3, math.prod(self._inner_shape)))
+        across[self.links.axis[self._crossing], self.links.face[self._crossing]] = flow[self._crossing]
+        return across
 
     def _storage(self, project: Project, rocks: Ints) -> Floats:
         water, all_rocks = self._water, project.ground.rocks

@@ -58,25 +58,32 @@ def ground_warnings(project: Project, model: GroundModel) -> list[str]:
             )
         elif layer.water_content == 0:
             warnings.append(f'Layer "{layer.name}" freezes but holds no water. Give its porosity to count latent heat.')
-        elif ground.water and hosts.speed[hosts.rock == index].any():
+        elif ground.water and model.fastest_flow[hosts.rock == index].any():
             warnings.append(
                 f'Ice forms at the boreholes in "{layer.name}", where groundwater flows. It blocks that flow only '
                 "once it fills a cell of the grid, so the result errs on the warm side."
             )
-        elif hosts.speed[hosts.rock == index].any():
+        elif model.fastest_flow[hosts.rock == index].any():
             warnings.append(
                 f'Ice forms in layer "{layer.name}", where groundwater flows. Ice would block that flow, '
                 "but the given velocity goes on, so the result errs on the warm side. "
                 "Downstream, ice may reach beyond the radius shown."
             )
-    levels, layer_of_row = ground.levels, ground.levels.layer[segments.rows]
-    sideways = (np.abs(levels.flow[:, 1]) * model.grid.cell / levels.conductivity)[segments.rows]
-    for index in np.unique(layer_of_row[sideways > _CENTRAL_PECLET]):
-        warnings.append(
-            f'Fast groundwater in layer "{project.ground.layers[index].name}" crosses the grid, which follows another '
-            "layer's flow. Its plumes are drawn too wide, and that layer's response may be off by a tenth."
+    return [*warnings, *_oblique_flow_warnings(project, model)]
+
+
+def _oblique_flow_warnings(project: Project, model: GroundModel) -> Iterator[str]:
+    levels, rows, ground = model.ground.levels, model.segments.rows, project.ground
+    sideways = np.abs(levels.flow).min(axis=1) * model.grid.cell / levels.conductivity
+    is_flowing = model.fastest_flow.any(axis=1)
+    for index in np.unique(levels.layer[rows][is_flowing & (sideways[rows] > _CENTRAL_PECLET)]):
+        followed = "the model's edges" if ground.edges.given else "another layer's flow"
+        followed = "the axes of the anisotropic ground" if ground.is_anisotropic_in_plan else followed
+        yield (
+            f'Fast groundwater in layer "{ground.layers[index].name}" crosses the grid, which follows {followed}. '
+            "The boreholes' temperatures are corrected for that, but maps, monitoring points and the change at the "
+            "boundary show their plumes too wide and too weak."
         )
-    return warnings
 
 
 def zone_warnings(project: Project, ground: Subsurface) -> Iterator[str]:

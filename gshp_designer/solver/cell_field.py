@@ -1,6 +1,7 @@
 """The disturbance on a grid whose cells all differ: zones, patches, computed flow, dispersion, edges."""
 
 from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from gshp_designer.solver.cell_mesh import CellMesh, Currents, flat
 from gshp_designer.solver.field import Field
 from gshp_designer.solver.grid import Grid
 from gshp_designer.solver.site import Levels
-from gshp_designer.solver.stepping import Feed, Stepper
+from gshp_designer.solver.stepping import Feed, Moved, Stepper
 
 NO_WELLS = Feed(np.zeros((0, 1), int), np.zeros((0, 1)), lambda drawn: drawn)
 _THREADS = ThreadPoolExecutor(4)  # the kernels release the GIL, so tags step side by side
@@ -20,22 +21,41 @@ _SIDES = (((..., 0), (..., -1)), ((..., 0, slice(None)), (..., -1, slice(None)))
 _INSIDE = (((..., 1), (..., -2)), ((..., 1, slice(None)), (..., -2, slice(None))))
 
 
+class BoreholeCells(NamedTuple):
+    """Where the cells lie from the boreholes that run. Arrays are [level, y, x]."""
+
+    near: Bools
+    among: Bools  # within the borefield's outline
+    distance: Floats  # m in plan
+
+
 class CellField(Field):
-    """`rocks` [level, y, x] numbers the ground's rocks, and `at_boreholes` marks the cells around boreholes.
+    """`rocks` [level, y, x] numbers the ground's rocks.
 
     With `open_sides`, a side without an edge follows the ground inside it, as a start from a log needs.
+
+    In flowing water the boreholes' heat needs a scheme of its own: see `CellMesh.for_borehole_heat`. Where the site
+    `has_other_heat`, such as a well's, that is stepped apart, so that boreholes do not change how it spreads.
     """
 
-    CARRIED = ("whole[:]", "tags", "boundary_heat", "well_heat", "gross_heat")
+    CARRIED = ("whole[:]", "_other_heat", "tags", "boundary_heat", "well_heat", "gross_heat")
 
     def __init__(
-        self, project: Project, grid: Grid, levels: Levels, rocks: Ints, at_boreholes: Bools, open_sides: bool
-    ) -> None:
+        self, project: Project, grid: Grid, levels: Levels, rocks: Ints, boreholes: BoreholeCells | None,
+        has_other_heat: bool, open_sides: bool,
+    ) -> None:  # fmt: skip
         self._numerics = numerics = project.simulation.advanced
-        self.cells = cells = CellMesh(project.ground, grid, rocks, numerics.weighting, at_boreholes)
+        self.cells = cells = CellMesh(project.ground, grid, rocks, numerics.weighting)
         self.whole = np.zeros(cells.shape)  # with the skin above and below
         super().__init__(grid, self.whole[1:-1])
-        self._levels, self._rocks, self._watched = levels, flat(rocks).astype(int), flat(at_boreholes)
+        self._grid, self._levels, self._rocks = grid, levels, flat(rocks).astype(int)
+        # The cells of each scheme, and those in which it keeps the Courant number below 1. The last moves the boreholes' heat.
+        self._schemes = [(cells, np.zeros(self.whole.size, bool))]
+        if boreholes and (project.groundwater or levels.flow.any()):
+            of_boreholes = cells.for_borehole_heat(boreholes.among, boreholes.distance), flat(boreholes.near)
+            self._schemes = [*self._schemes, of_boreholes] if has_other_heat else [of_boreholes]
+        self._other_heat = np.zeros(cells.shape) if len(self._schemes) > 1 else None
+        self.flow_version = 0  # counts the changes of the currents
         self.extra = np.zeros(self.whole.size)  # W that displaced natural water and rivers bring
         self._joins: Floats | float = 0.0
         self.feed, self.drawn = NO_WELLS, np.zeros((0, 1))
@@ -51,15 +71,42 @@ class CellField(Field):
                 elif edge and edge.temperature is not None:
                     self._held.append((_SIDES[axis][end], edge.temperature))
         is_open[2] &= not numerics.plane
-        across = np.zeros((3, *cells.shape))
-        across[:2, 1:-1] = levels.flow.T[:, :, None, None] / WATER_HEAT_CAPACITY
-        moving = np.flatnonzero(levels.flow.any(axis=1))
-        given = Currents(across.reshape(3, -1) * cells.area, *np.zeros((2, self.whole.size)))
-        self.set_currents(given, slice(int(moving[0]), int(moving[-1]) + 1) if len(moving) else slice(0, 0))
+        self._given = np.zeros_like(cells.area)
+        self._currents = Currents(self._given, *np.zeros((2, self.whole.size))), slice(0, 0)
+
+    def set_given_flow(self, across: Floats) -> None:
+        """m³/s [axis, face] that flow throughout the run, besides any computed currents."""
+        self._given = across
+        self.set_currents(*self._currents)
 
     def set_currents(self, currents: Currents, levels: slice) -> None:
-        self.mesh, self._currents = self.cells.assemble(currents, levels), (currents, levels)
-        self._stepper = Stepper(self.cells, self.mesh, self._numerics, self._watched)
+        """The computed flow, which moves in these `levels`."""
+        self._currents = currents, levels
+        self._across = currents.across + self._given
+        given = np.flatnonzero(self._given[:2].reshape(2, len(self.whole), -1).any(axis=(0, 2))) - 1
+        moving = [*range(levels.start, levels.stop), *given.tolist()]
+        levels = slice(min(moving, default=0), max(moving, default=-1) + 1)
+        self._steppers = []
+        for cells, watched in self._schemes:
+            self.mesh = cells.assemble(currents._replace(across=self._across), levels)
+            self._steppers.append(Stepper(cells, self.mesh, self._numerics, watched))
+        self.flow_version += 1
+
+    def flow_at(self, rows: slice, points: Floats) -> Floats:
+        """Water's heat capacity × Darcy flux [row, point, (x, y)], W/m²K, at `points` [row or 1, point, 2]."""
+        grid, cells = self._grid, self._grid.cells_at(rows, points)
+        inside = [
+            (points[..., axis] - edges[cell]) / np.diff(edges)[cell]
+            for axis, (edges, cell) in enumerate(((grid.x_edges, cells[2]), (grid.y_edges, cells[1])))
+        ]
+        return WATER_HEAT_CAPACITY * self.cells.flux_at(self._across, cells, np.stack(inside, axis=-1))
+
+    def start_from(self, potential: Floats) -> None:
+        """Give the cells this `potential` [level, y, x]."""
+        self.values[:, 1:-1, 1:-1] = potential
+        self.follow_sides(self.whole)
+        if self._other_heat is not None:
+            self._other_heat[:] = self.whole
 
     def cover(self, resistance: Floats) -> None:
         """Put m²K/W [y, x] between the boundary values above and the centres of the top level."""
@@ -96,31 +143,47 @@ class CellField(Field):
 
     def substeps(self, seconds: float, capacity: Floats, frozen: Bools | None = None) -> int:
         icy = None if frozen is None else np.pad(frozen, ((1, 1), (0, 0), (0, 0))).ravel()
-        return self._stepper.steps_for(seconds, capacity / self._levels.heat_capacity, icy)
+        share = capacity / self._levels.heat_capacity
+        return max(stepper.steps_for(seconds, share, icy) for stepper in self._steppers)
 
     def step(self, seconds: float, capacity: Floats) -> None:
-        stepper, plane = self._stepper, self.cells.strides[2]
-        stepper.prepare(seconds, capacity / self._levels.heat_capacity)
-        source = self.extra + self._joins
-        boreholes = self.source.ravel() * self.cells.volume[plane:-plane] if self.has_sources else None
-        if boreholes is not None:
-            source[plane:-plane] += boreholes
+        steppers, plane = self._steppers, self.cells.strides[2]
+        for stepper in steppers:
+            stepper.prepare(seconds, capacity / self._levels.heat_capacity)
+        boreholes = np.zeros(self.whole.size)
+        if self.has_sources:
+            boreholes[plane:-plane] = self.source.ravel() * self.cells.volume[plane:-plane]
 
         def follow(tag: Tag) -> None:
-            own = np.zeros(len(source))
-            if tag.takes_boreholes:
-                own[plane:-plane] = boreholes
-            tag.drawn = stepper.advance(tag.whole.ravel(), own, tag.feed).drawn
+            own = boreholes * tag.takes_boreholes
+            tag.drawn = steppers[-1 if tag.takes_boreholes else 0].advance(tag.whole.ravel(), own, tag.feed).drawn
 
         tags = _THREADS.map(follow, self.tags)
-        moved = stepper.advance(self.whole.ravel(), source, self.feed)
+        if self._other_heat is None:
+            moved = steppers[0].advance(self.whole.ravel(), self.extra + self._joins + boreholes, self.feed)
+        else:
+            moved = self._advance_apart(self._other_heat, self._joins + boreholes)
         list(tags)
         self.follow_sides(self.whole)
-        extra = self.extra[slice(*self.cells.flowing)]
+        extra = self.extra[slice(*self._schemes[0][0].flowing)]
         self.boundary_heat += moved.through_boundaries + seconds * float(extra.sum())
         self.well_heat += moved.through_wells
         self.gross_heat += abs(moved.through_wells) + abs(moved.through_boundaries) + seconds * np.abs(extra).sum()
         self.drawn, self._joins = moved.drawn, 0.0
+
+    def _advance_apart(self, other_heat: Floats, source: Floats) -> Moved:
+        """Step the boreholes' heat, whose `source` is W, and the rest, each by its scheme. Ice counts as the former."""
+        feed, is_cell = self.feed, self.cells.volume.reshape(self.whole.shape) > 0
+        own = np.where(is_cell, self.whole - other_heat, 0)
+        self.follow_sides(own)
+        other_heat[:] = self.whole - own
+        added = feed.returned(np.zeros(feed.cells.shape))
+        passed_on = feed._replace(returned=lambda drawn: feed.returned(drawn) - added)
+        of_boreholes = _THREADS.submit(self._steppers[1].advance, own.ravel(), source, passed_on)
+        moved = self._steppers[0].advance(other_heat.ravel(), self.extra.copy(), feed)
+        moved = Moved._make(one + other for one, other in zip(moved, of_boreholes.result(), strict=True))
+        self.whole[:] = own + other_heat
+        return moved
 
     def stored_heat(self) -> float:
         return float(self.cells.capacity @ self.whole.ravel())

@@ -1,5 +1,6 @@
 """Capacities and conductances of cells whose properties differ, on the flat arrays of the transport kernels."""
 
+import copy
 import threading
 from typing import Any, NamedTuple
 
@@ -14,6 +15,9 @@ from gshp_designer.solver.faces import conduction_share
 from gshp_designer.solver.grid import Grid
 from gshp_designer.solver.kernels.transport import Mesh, dispersion, from_cells
 from gshp_designer.solver.output import SimulationError
+
+_DISPERSIVITY_PER_METRE = 0.1  # of the way from the source: the usual rule for field-scale dispersivity
+_UNDISPERSED = 2.0  # m around a borehole, where the flow is taken as even
 
 
 class Currents(NamedTuple):
@@ -39,9 +43,9 @@ def flat(values: NDArray[Any]) -> NDArray[Any]:
 
 
 class CellMesh:
-    """`rocks` [level, y, x] numbers the ground's rocks. Cells that are `smooth` use the hybrid weighting."""
+    """`rocks` [level, y, x] numbers the ground's rocks."""
 
-    def __init__(self, ground: Ground, grid: Grid, rocks: Ints, weighting: Weighting, smooth: Bools) -> None:
+    def __init__(self, ground: Ground, grid: Grid, rocks: Ints, weighting: Weighting) -> None:
         self.shape = shape = tuple(count + 2 for count in grid.shape)
         self.strides = strides = np.array([1, shape[2], shape[1] * shape[2]])
         self._weighting = weighting
@@ -76,11 +80,39 @@ class CellMesh:
                 for way in ("longitudinal", "transverse")
             ]
         )
-        self._smooth = np.flatnonzero(flat(smooth.astype(float)))
-        self.sharp = (weighting == "flux_limiter") * flat(1.0 - smooth)
+        self._smooth = np.zeros(0, int)  # the cells that use the hybrid weighting
+        self.sharp = (weighting == "flux_limiter") * flat(np.ones(grid.shape))
         self.cross: Floats | None = None
         self._of_thread = threading.local()
         self.flowing = (0, 0)  # the first and the last flat index of the levels in which water moves
+
+    def for_borehole_heat(self, smooth: Bools, distance: Floats) -> "CellMesh":
+        """The same cells as the boreholes' heat meets them. Arrays are [level, y, x].
+
+        The `smooth` cells use the hybrid weighting, to which the shells are calibrated. Dispersion comes from
+        differences in speed that the water has met on its way, so it grows with the `distance` (m) from a borehole.
+        """
+        other = copy.copy(self)
+        other._smooth = np.flatnonzero(flat(smooth))
+        other.sharp = self.sharp * ~flat(smooth)
+        developed = _DISPERSIVITY_PER_METRE * flat(distance - _UNDISPERSED).clip(0)
+        other._dispersivity = self._dispersivity * np.minimum(developed / self._dispersivity.max(axis=0).clip(1e-9), 1)
+        other._of_thread = threading.local()
+        return other
+
+    def flux_at(self, across: Floats, cells: tuple[Ints, Ints, Ints], inside: Floats) -> Floats:
+        """The Darcy flux [..., (x, y)], m/s, at points in `cells`, which lie `inside` [..., 2] them from 0 to 1.
+
+        It runs straight between a cell's own two faces, and so never reaches into a tight neighbour.
+        """
+        ahead = np.ravel_multi_index([each + 1 for each in cells], self.shape)
+        fluxes = []
+        for axis, stride in enumerate(self.strides[:2]):
+            share = inside[..., axis]
+            fluxes.append(
+                (share * across[axis, ahead] + (1 - share) * across[axis, ahead - stride]) / self.area[axis, ahead]
+            )
+        return np.stack(fluxes, axis=-1)
 
     def _on_top(self, faces: Floats) -> Floats:
         return np.asarray(faces[2].reshape(self.shape)[0, 1:-1, 1:-1])

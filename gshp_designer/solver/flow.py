@@ -54,9 +54,6 @@ class Flow:
         has_changed = self.mobility is not None or self.heaviness is not None or self.correction.any()
         return bool(self.is_unconfined or len(self.to_rivers) or has_changed)
 
-    def flow_of(self, amplitudes: Floats) -> Floats:
-        return np.asarray(self.natural_flow + self.conductance * (self.aquifer.drop @ (amplitudes @ self.modes.shapes)))
-
     def take(self, amplitudes: Floats) -> None:
         """Let the pumps' modes have these amplitudes."""
         change = amplitudes @ self.modes.shapes

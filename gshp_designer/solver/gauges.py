@@ -54,6 +54,8 @@ def screens_of(project: Project, aquifer: Aquifer) -> list[Tap]:
     taps, z_edges = [], aquifer.grid.z_edges
     for row, well in enumerate(project.wells):
         spanned = np.minimum(np.diff(np.clip(z_edges, well.screen_top, well.screen_bottom)), aquifer.wet)
+        if not spanned.any() and aquifer.count:  # an idle well under the aquifer reads the head at its base
+            spanned[aquifer.levels.stop - 1] = well.screen_top >= z_edges[aquifer.levels.stop] - 1e-6
         taps.append(_tap(aquifer, well, spanned, by_permeability=True))
         if not len(taps[-1].nodes):
             raise conflict_at(

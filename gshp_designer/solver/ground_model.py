@@ -13,13 +13,14 @@ from gshp_designer.project.model import Project
 from gshp_designer.project.scenario import Scenario
 from gshp_designer.project.schedule import Demand
 from gshp_designer.solver.backdrop import RINGS, Backdrop, Surroundings
+from gshp_designer.solver.cell_field import CellField
 from gshp_designer.solver.hosts import Hosts
 from gshp_designer.solver.kernels.cells import gather
 from gshp_designer.solver.kernels.shell_ice import FrozenShells
 from gshp_designer.solver.kernels.steps import Steps, run_steps
 from gshp_designer.solver.lumps import Lumps
-from gshp_designer.solver.neighbours import NearField
-from gshp_designer.solver.pace import days_per_step
+from gshp_designer.solver.neighbours import NearField, may_interact
+from gshp_designer.solver.pace import days_per_step, hours_per_step
 from gshp_designer.solver.plant import build_plant
 from gshp_designer.solver.radial import ICE_RADIUS
 from gshp_designer.solver.resolution import RESOLUTIONS
@@ -28,12 +29,14 @@ from gshp_designer.solver.subsurface import Subsurface
 from gshp_designer.solver.territory import divide_territory, ring_stencils
 from gshp_designer.solver.wall_ice import WallIce
 
+_LIKE_FLOW = 0.1  # the share by which a flow may differ from the regional one and still count as that
+
 
 class GroundModel:
     """The grid takes a long step, and the shells follow in short ones. Hours count from 1 January, 00:00."""
 
     CARRIED = (
-        "shells", "_wall_ice", "hour", "coldest_wall", "_bulk", "_day", "_flow_version", "_from_neighbours",
+        "shells", "_wall_ice", "hour", "coldest_wall", "_bulk", "_day", "_flow[:]", "fastest_flow", "_from_neighbours",
         "_readings", "_plant.circuits.fluid[:]", "_plant.channels.passage[:]", "_plant.channels.state[:]",
     )  # fmt: skip
 
@@ -42,26 +45,30 @@ class GroundModel:
         grid, segments, hour = ground.grid, ground.segments, ground.hour
         self.ground, self.grid, self.segments, self.hour, self.field = ground, grid, segments, hour, ground.field
         self._cells = grid.cells_at(segments.rows, segments.points)
-        flow = np.broadcast_to(ground.levels.flow[segments.rows, None], (*segments.length.shape, 2))
-        flow = ground.water.flux(typical=True)[self._cells] if ground.water else flow
-        self.hosts = hosts = Hosts(project.ground, grid.cell, ground.rocks[self._cells], flow)
-        self._flow_version = 0
+        regional = np.broadcast_to(ground.levels.flow[segments.rows, None], (*segments.length.shape, 2))
+        self._regional = hosts = Hosts(project.ground, ground.rocks[self._cells], regional)
         melting = ground.tables.melting_point[hosts.rock]
         resolution = RESOLUTIONS[project.simulation.quality]
         walls_freeze = (melting > NEVER_FREEZES).any()
         count = resolution.shells_with_ice if walls_freeze else resolution.shells
-        self.shells = Shells(grid, hosts, segments, count, 60.0 * scenario.step_minutes, plumbing)
+        self.grid_hours = hours_per_step(grid.cell, float((hosts.conductivity / hosts.heat_capacity).max()))
+        # What close neighbours add makes up for the grid's reading, so the two must change in step.
+        if self.grid_hours == 24 and not may_interact(grid, hosts, segments, resolution.neighbours):
+            self.grid_hours *= days_per_step(ground)
+        self.shells = Shells(grid, hosts, segments, count, 60.0 * scenario.step_minutes, plumbing, self.grid_hours)
         self._source_share = -segments.cover / segments.direction[:, 2] / grid.cell**2  # W/m³ per W/m handed over
-        self.backdrop = Backdrop(grid.cell, self.shells)
-        self._neighbours = NearField.between_boreholes(grid, hosts, segments, self.shells, resolution.neighbours)
-        self._from_neighbours: Floats | float = 0.0
         self._stencils = [ring_stencils(grid, segments.points, radius) for radius in RINGS]
         self._plant = build_plant(plumbing, segments, self.shells.step_response())
-        self._lumps, self._per_day = Lumps.where_they_pay(self.shells, self._plant), 24 * scenario.steps_per_hour
-        # What close neighbours add makes up for the grid's reading, so the two must change in step.
-        self.grid_hours = 24 if self._neighbours else 24 * days_per_step(ground)
-
+        self._per_day = 24 * scenario.steps_per_hour
+        self._neighbour_cells = resolution.neighbours
+        self._plumes = NearField.along_plumes(grid, segments, self.shells)
+        self._from_neighbours = np.zeros(segments.length.size)
+        self._flow, self._flow_version = hosts.flow.copy(), -1
+        self.fastest_flow = np.zeros_like(segments.length)  # [row, borehole], W/m²K, over the run so far
         self._wall_ice: WallIce | None = None
+        self._fit_to_flow()
+        self._follow_flow()
+
         # Where the ground freezes by itself, the melting-point isotherm has no radius.
         coldest = ground.undisturbed.table.min(axis=0)[segments.rows, None]
         self._has_ice_radius = np.zeros(grid.shape[0], bool)
@@ -97,9 +104,44 @@ class GroundModel:
                 np.average(gather(values[segments.rows], *stencil), weights=weights)
             )
 
+    @property
+    def hosts(self) -> Hosts:
+        """The rock at each segment, in the flow of the moment."""
+        return self.shells.hosts
+
+    def resumed(self) -> None:
+        self.shells.stand_in(self._regional.in_flow(self._flow.copy()))
+        self._fit_to_flow()
+        self._flow_version = -1
+
+    def _follow_flow(self) -> None:
+        """Let the shells' modes and calibration follow the groundwater, where that is not the same everywhere."""
+        field, segments = self.field, self.segments
+        if isinstance(field, CellField) and field.flow_version != self._flow_version:
+            self._flow_version = field.flow_version
+            flow = self._regional.rounded(field.flow_at(segments.rows, segments.points), self.grid.cell)
+            if not np.array_equal(flow, self._flow):
+                self._flow[:] = flow
+                self.shells.change_hosts(self._regional.in_flow(flow))
+                self._fit_to_flow()
+        np.maximum(self.fastest_flow, self.hosts.speed, out=self.fastest_flow)
+
+    def _fit_to_flow(self) -> None:
+        """Make anew all that derives from the shells' modes."""
+        grid, shells, regional = self.grid, self.shells, self._regional
+        self.backdrop = Backdrop(grid.cell, shells)
+        self._neighbours = NearField.between_boreholes(grid, self.segments, shells, self._neighbour_cells)
+        self._plant = self._plant._replace(response=shells.step_response())
+        self._lumps = Lumps.where_they_pay(shells, self._plant)
+        if self._wall_ice:
+            self._wall_ice.follow_shells()
+        # Plumes are traced along the regional flow, so they count only where the flow is still close to that.
+        deviation = np.linalg.norm(self._flow - regional.flow, axis=2) / regional.speed.clip(1e-12)
+        self._in_regional_flow = np.clip(2 - deviation / _LIKE_FLOW, 0, 1).ravel()
+
     def next_hours(self) -> int:
         """Of the grid's next step. The edge of the ice lies where grid and shells meet, and feels a long step."""
-        return 24 if self._wall_ice and self._wall_ice.is_icy else self.grid_hours
+        return min(24, self.grid_hours) if self._wall_ice and self._wall_ice.is_icy else self.grid_hours
 
     def coupling_hours(self) -> int:
         """How many hours the shells may run before close neighbours must hear of each other."""
@@ -111,16 +153,15 @@ class GroundModel:
 
     def step_grid(self, hours: int) -> None:
         """Step the grid by its `grid_hours` or fewer, ahead of the shells."""
-        ground, ice, water = self.ground, self.ground.ice, self.ground.water
+        ground, ice = self.ground, self.ground.ice
         self._day = (self.hour, self.hour + hours)
         self.shells.hand_over(hours * HOUR)
         self.field.set_sources(self.segments.rows, self._stencils[0], self.shells.handed * self._source_share)
         ground.step(hours)
-        if water and water.version != self._flow_version:
-            self._flow_version = water.version
-            self.shells.follow_flow(water.flux()[self._cells])
+        self._follow_flow()
         self._readings[0] = self._readings[1]
-        self._readings[1, 0], self._readings[1, 1:] = self.shells.correction().ravel(), self._read(self._rings)
+        self._readings[1, 0] = self.shells.correction(hours * HOUR)
+        self._readings[1, 1:] = self._read(self._rings)
         if ice:
             end = ground.undisturbed_potential.at(ground.hour)
             self._bulk = np.array([self._bulk[1], (ice.radius(end, self._has_ice_radius), ice.volume)])
@@ -151,9 +192,10 @@ class GroundModel:
         """
         shells, wall_ice = self.shells, self._wall_ice
         before = self._surroundings(self.hour, self._from_neighbours)
-        if self._neighbours:
-            # Like the grid's reading, this one is phased in over the hours, so that no step shows.
-            self._from_neighbours = self._neighbours.potential().ravel()
+        # Like the grid's reading, this one is phased in over the hours, so that no step shows.
+        self._from_neighbours = self._neighbours.potential().ravel() if self._neighbours else np.zeros(shells.kind.size)
+        if self._plumes:
+            self._from_neighbours += self._in_regional_flow * self._plumes.potential(self._in_regional_flow).ravel()
         after = self._surroundings(self.hour + hours, self._from_neighbours)
         background = np.array([before.wall, after.wall])
         background[1] -= background[0]

@@ -16,7 +16,9 @@ from gshp_designer.solver.resolution import Resolution
 
 MOST_CELLS = 30_000_000
 _MARGIN_CELLS = 4  # uniform cells around every borehole
-_LEAST_GAP_CELLS = 8  # a shorter gap between uniform blocks stays uniform
+_GAP_CELLS = 16
+_GAP_CELLS_IN_FAST_FLOW = 64
+_FAST_PECLET = 1.0  # of a cell
 _MOST_AXIS_POINTS = 500_000
 _LONGEST_PLUME = 400.0  # m; what the flow carries further cannot act back on the field
 
@@ -39,7 +41,8 @@ def choose_grid(project: Project, seconds: float, resolution: Resolution, frame:
         reached = np.clip(probes_along, along.min() + min(carried.min(), 0), along.max() + max(carried.max(), 0))
         low = min([along.min() + np.clip(carried.min(), -_LONGEST_PLUME, 0), *(reached - 0.5 * np.abs(reached))])
         high = max([along.max() + np.clip(carried.max(), 0, _LONGEST_PLUME), *(reached + 0.5 * np.abs(reached))])
-        axes.append(_plan_edges(along, cell, low - reach, high + reach, resolution.horizontal_growth))
+        blocks = uniform_blocks(along, cell, widest_uniform_gap(project, cell))
+        axes.append(_plan_edges(blocks, cell, low - reach, high + reach, resolution.horizontal_growth))
     grid = Grid(frame, axes[0], axes[1], _depth_edges(project, reach, cell, resolution), cell)
     check_size(grid)
     return grid
@@ -108,16 +111,24 @@ def _growing(length: float, cell: float, growth: float) -> Floats:
     return np.cumsum(cell * growth ** np.arange(1, count + 1))
 
 
-def uniform_blocks(positions: Floats, cell: float) -> list[Floats]:
-    """The edges of uniform cells around all positions, on one lattice."""
+def widest_uniform_gap(project: Project, cell: float) -> int:
+    """Cells between boreholes. In fast flow they stand in each other's plumes, which are corrected on uniform cells."""
+    pierced = itertools.compress(project.ground.layers, _pierced_lengths(project))
+    peclets = [
+        WATER_HEAT_CAPACITY * math.hypot(*project.regional_flow(each)) * cell / each.conductivity for each in pierced
+    ]
+    return _GAP_CELLS_IN_FAST_FLOW if max(peclets) > _FAST_PECLET else _GAP_CELLS
+
+
+def uniform_blocks(positions: Floats, cell: float, widest_gap: int) -> list[Floats]:
+    """The edges of uniform cells around all positions, on one lattice. A gap of up to `widest_gap` cells is filled."""
     held = np.unique(np.round(positions / cell))
-    groups = np.split(held, np.flatnonzero(np.diff(held) > 2 * _MARGIN_CELLS + _LEAST_GAP_CELLS) + 1)
+    groups = np.split(held, np.flatnonzero(np.diff(held) > widest_gap) + 1)
     return [cell * (np.arange(group[0] - _MARGIN_CELLS, group[-1] + _MARGIN_CELLS + 2) - 0.5) for group in groups]
 
 
-def _plan_edges(positions: Floats, cell: float, low: float, high: float, growth: float) -> Floats:
-    """Uniform cells around all positions, with growing cells in gaps and out to `low` and `high`."""
-    blocks = uniform_blocks(positions, cell)
+def _plan_edges(blocks: list[Floats], cell: float, low: float, high: float, growth: float) -> Floats:
+    """The `blocks` of uniform cells, with growing cells in gaps and out to `low` and `high`."""
     first, last = blocks[0][0], blocks[-1][-1]
     parts = [first - _growing(first - low, cell, growth), last + _growing(high - last, cell, growth), *blocks]
     for left, right in itertools.pairwise(blocks):

@@ -1,4 +1,4 @@
-"""What a borehole does to points too near for the grid to tell: probes, and the walls of close neighbours."""
+"""What a borehole does to points that the grid reads wrongly: monitoring points, and the walls of its neighbours."""
 
 from collections.abc import Sequence
 from typing import NamedTuple, Self
@@ -9,16 +9,20 @@ from scipy.spatial import KDTree
 
 from gshp_designer.arrays import Floats, Ints
 from gshp_designer.project.axes import across_axis
+from gshp_designer.solver.calibration import LatticePairs
 from gshp_designer.solver.grid import Grid
 from gshp_designer.solver.hosts import Hosts
 from gshp_designer.solver.radial import OUTER_RADIUS
-from gshp_designer.solver.shells import Shells
+from gshp_designer.solver.shells import Shells, groups_of
 from gshp_designer.solver.site import Segments
 
 NEAR = 2.5
 """Within this many cells of a borehole its local part counts."""
 
-_NARROW_PLUME_PECLET = 0.5
+_NARROW_PLUME_PECLET = 0.5  # of a cell; in faster flow a plume stays narrower than the grid can draw it
+_LONGEST_PLUME = 96  # cells
+_PLUME_HALF_WIDTH = 3.5  # standard deviations
+_MOST_PAIRS_IN_PLUMES = 60_000
 
 
 class _Pairs(NamedTuple):
@@ -32,74 +36,136 @@ class _Pairs(NamedTuple):
 
 
 class NearField:
-    """Adds the local parts of boreholes, and the steady response that the lattice misses, at chosen points."""
+    """Adds the local parts of boreholes, and the response that the lattice misses, at chosen points.
+
+    It holds for the flow that the shells had when it was made.
+    """
 
     def __init__(self, grid: Grid, segments: Segments, shells: Shells, points: int, groups: Sequence[_Pairs]) -> None:
         self._shells, self._shape = shells, (len(segments.length), points)
-        self.closest = np.inf  # m
+        self.version = shells.version
         count, boreholes = segments.length.size, len(segments.radius)
-        entries = []
+        first_rows = np.concatenate([np.full(len(pairs.point), pairs.rows[0]) for pairs in groups])
+        joined = _Pairs(first_rows, *(np.concatenate(each) for each in list(zip(*groups, strict=True))[1:]))
+        distance, inner, weights, missing = _pair_weights(grid, segments, shells, joined)
+
+        rows, pairs_in_rows, first = [], [], 0
         for pairs in groups:
-            distance, inner, weights, missing = _pair_weights(grid, segments, shells, pairs)
             row, pair = np.nonzero(segments.cover[pairs.rows][:, pairs.borehole])
-            row, borehole = pairs.rows[row], pairs.borehole[pair]
-            self.closest = min(self.closest, distance[pair].min(initial=np.inf))
-            segment, cover = row * boreholes + borehole, segments.cover[row, borehole]
-            values = cover * np.vstack([weights[:, pair], missing[pair]])
-            entries.append((row * points + pairs.point[pair], segment, inner[pair] * count + segment, *values))
-        target, segment, shell, inside, outside, missing = map(np.concatenate, zip(*entries, strict=True))
-        size = (self._shape[0] * points, (shells.nodes.shape[1] - 1) * count)
-        self._from_shells = csr_array(
-            (np.append(inside, outside), (np.tile(target, 2), np.append(shell, shell + count))), size
-        )
-        self._from_shells.eliminate_zeros()
-        self._missing = csr_array((missing, (target, segment)), (size[0], count))
+            rows.append(pairs.rows[row])
+            pairs_in_rows.append(first + pair)
+            first += len(pairs.point)
+        row, pair = np.concatenate(rows), np.concatenate(pairs_in_rows)
+        self.closest = float(distance[pair].min(initial=np.inf))  # m
+        target = row * points + joined.point[pair]
+        segment = row * boreholes + joined.borehole[pair]
+        cover = segments.cover.ravel()[segment]
+
+        def matrix(values: Floats, blocks: Ints, block_count: int) -> csr_array:
+            entries = np.tile(target, len(values)), (blocks * count + segment).ravel()
+            found = csr_array(((cover * values).ravel(), entries), (self._shape[0] * points, block_count * count))
+            found.eliminate_zeros()
+            return found
+
+        self._from_shells = matrix(weights[:, pair], inner[pair] + np.arange(2)[:, None], shells.nodes.shape[1] - 1)
+        self._missing = matrix(missing[:, pair], np.arange(len(missing))[:, None], len(missing))
 
     @classmethod
     def at_points(cls, grid: Grid, segments: Segments, shells: Shells, points: Floats, depths: Floats) -> Self | None:
         """For points in grid coordinates; None if no borehole is near any."""
         axes = grid.frame.place(segments.axes.at_depths(depths))
         point, borehole = np.nonzero(np.linalg.norm(axes - points[:, None], axis=2) < NEAR * grid.cell)
+        if not len(point):
+            return None
         groups = [
             _Pairs(rows, point, borehole, axes[point, borehole], points[point]) for rows in _alike(segments, shells)
         ]
-        return cls(grid, segments, shells, len(points), groups) if len(point) else None
+        return cls(grid, segments, shells, len(points), groups)
 
     @classmethod
-    def between_boreholes(
-        cls, grid: Grid, hosts: Hosts, segments: Segments, shells: Shells, cells: float
-    ) -> Self | None:
-        """For each borehole's neighbours within so many `cells`; None if all are further apart."""
-        peclet = (hosts.speed * grid.cell / hosts.conductivity).max()
-        # In fast flow a plume stays narrower than the grid can draw it for many cells.
-        reach, groups = (OUTER_RADIUS if peclet > _NARROW_PLUME_PECLET else cells) * grid.cell, []
+    def between_boreholes(cls, grid: Grid, segments: Segments, shells: Shells, cells: float) -> Self | None:
+        """For each borehole's neighbours within so many `cells`, or more in fast flow; None if there are none."""
+        groups, peclet = [], _cell_peclet(grid, shells.hosts)
         for rows in _alike(segments, shells):
             points = segments.points_in(rows[0])
-            found = KDTree(points).query_pairs(reach, output_type="ndarray")
+            reach = OUTER_RADIUS if peclet[rows[0]].max() > _NARROW_PLUME_PECLET else cells
+            found = KDTree(points).query_pairs(reach * grid.cell, output_type="ndarray")
             point, borehole = np.vstack([found, found[:, ::-1]]).T
             if len(point):
                 groups.append(_Pairs(rows, point, borehole, points[borehole], points[point]))
         return cls(grid, segments, shells, len(segments.radius), groups) if groups else None
 
-    def potential(self) -> Floats:
-        """K to add to the grid's reading, as [row, point]."""
-        total = -(self._missing @ self._shells.handed.ravel())
+    @classmethod
+    def along_plumes(cls, grid: Grid, segments: Segments, shells: Shells) -> Self | None:
+        """For the boreholes that stand further downstream of each other, where each level's flow is uniform."""
+        groups, peclet = [], _cell_peclet(grid, shells.hosts)
+        fast = [rows for rows in _alike(segments, shells) if peclet[rows[0]].max() > _NARROW_PLUME_PECLET]
+        for rows in fast:
+            points, flow = segments.points_in(rows[0]), shells.hosts.flow[rows[0], 0]
+            most = _MOST_PAIRS_IN_PLUMES // len(fast)
+            point, borehole = _in_plumes(grid, points, flow, float(peclet[rows[0]].min()), most)
+            if len(point):
+                groups.append(_Pairs(rows, point, borehole, points[borehole], points[point]))
+        return cls(grid, segments, shells, len(segments.radius), groups) if groups else None
+
+    def potential(self, shares: Floats | None = None) -> Floats:
+        """K to add to the grid's reading, as [row, point]. `shares` [segment] scale what the lattice misses."""
+        lagged = self._shells.lagged
+        total = -(self._missing @ (lagged if shares is None else shares * lagged).ravel())
         if self._from_shells.nnz:
             total += self._from_shells @ self._shells.local().ravel()
         return np.asarray(total.reshape(self._shape))
+
+
+def may_interact(grid: Grid, hosts: Hosts, segments: Segments, cells: float) -> bool:
+    """Whether any borehole may need a `NearField` for another, by `between_boreholes` or `along_plumes`."""
+    reach = _LONGEST_PLUME if _cell_peclet(grid, hosts).max() > _NARROW_PLUME_PECLET else cells
+    return any(KDTree(points).query(points, k=2)[0][:, 1].min() <= reach * grid.cell for points in segments.points)
+
+
+def _cell_peclet(grid: Grid, hosts: Hosts) -> Floats:
+    return np.asarray(hosts.speed * grid.cell / hosts.conductivity)
 
 
 def _alike(segments: Segments, shells: Shells) -> list[Ints]:
     """The rows, in groups with the same materials and one plan."""
     if segments.axes.any_tilted:
         return list(np.arange(len(segments.length))[:, None])
-    groups = np.unique(shells.material, axis=0, return_inverse=True)[1].ravel()
-    return [np.flatnonzero(groups == group) for group in range(groups.max() + 1)]
+    groups: dict[bytes, list[int]] = {}
+    for row, materials in enumerate(shells.hosts.material):
+        groups.setdefault(materials.tobytes(), []).append(row)
+    return [np.array(rows) for rows in groups.values()]
+
+
+def _in_plumes(grid: Grid, points: Floats, flow: Floats, peclet: float, most: int) -> tuple[Ints, Ints]:
+    """The `points` that lie in another's plume beyond its shells, and those others: about the `most` nearest pairs.
+
+    Across a plume the grid's errors sum to nothing, so a plume is cut short and never cut narrow.
+    """
+    cells = points / grid.cell
+    found = KDTree(cells).query_pairs(_LONGEST_PLUME, output_type="ndarray")
+    point, source = np.vstack([found, found[:, ::-1]]).T
+    offsets = cells[point] - cells[source]
+    along = offsets @ flow / np.hypot(*flow)
+    across = offsets @ [-flow[1], flow[0]] / np.hypot(*flow)
+    # The blur of giving and reading, and diffusion, of which the hybrid weighting has at least that of Pe = 2.
+    variance = 0.5 + along.clip(0) * max(2 / peclet, 1)
+    is_kept = (along > 0) & (across**2 < _PLUME_HALF_WIDTH**2 * variance) & (np.hypot(*offsets.T) > OUTER_RADIUS)
+    # The lattice's response is known only where the cells in between are all uniform.
+    for axis, edges in enumerate((grid.x_edges, grid.y_edges)):
+        counted = np.interp(points[:, axis], edges, np.arange(len(edges)))
+        is_kept &= np.abs(counted[point] - counted[source] - offsets[:, axis]) < 0.5
+    if is_kept.sum() > most:
+        is_kept &= along < np.sort(along[is_kept])[most]
+    return point[is_kept], source[is_kept]
 
 
 def _pair_weights(grid: Grid, segments: Segments, shells: Shells, pairs: _Pairs) -> tuple[Floats, Ints, Floats, Floats]:
-    """Each pair's distance, the shell inside it, the weights of that shell and the next, and the missing K per W/m."""
-    borehole, row = pairs.borehole, pairs.rows[0]
+    """Each pair's distance, the shell inside it, the weights of that shell and the next, and the missing response.
+
+    That is K per W/m as [lag, pair]. Here `pairs.rows` is [pair].
+    """
+    borehole, row, rates = pairs.borehole, pairs.rows, shells.filters.rates
     offsets = across_axis(pairs.reader - pairs.axis, segments.direction[borehole])
     outside = np.hypot(*offsets.T) > segments.radius[borehole]
     distance = np.maximum(np.hypot(*offsets.T), segments.radius[borehole])
@@ -109,11 +175,19 @@ def _pair_weights(grid: Grid, segments: Segments, shells: Shells, pairs: _Pairs)
     outer_weight = np.clip((np.log(distance) - below) / (above - below), 0, 1)
     weights = np.array([1 - outer_weight, outer_weight]) * (distance < NEAR * grid.cell)
 
-    steady, kind = np.array([radial.steady_drop for radial in shells.radials]), shells.kind[row, borehole]
-    missing, material = np.zeros(len(distance)), shells.material[row, borehole]
-    for each in np.unique(material):
-        response, own = shells.responses[each], material == each
-        missing[own] = response.exact_around(distance[own])
-        missing[own & outside] = response.exact_at(offsets[own & outside])
-        missing[own] -= response.on_lattice(pairs.axis[own], (pairs.axis + offsets)[own])
-    return distance, inner, weights, missing - weights[0] * steady[kind, inner] - weights[1] * steady[kind, inner + 1]
+    by_kind = np.array([radial.responses(rates) for radial in shells.radials]).transpose(1, 2, 0, 3)
+    kind = shells.kind[row, borehole]
+    of_drawn, of_sink = weights[0] * by_kind[:, :, kind, inner] + weights[1] * by_kind[:, :, kind, inner + 1]
+    exact, on_lattice = np.empty((2, len(rates), len(distance)))
+    lattice = LatticePairs(grid, pairs.axis, pairs.axis + offsets)
+    for material, own in groups_of(shells.hosts.material[row, borehole]):
+        response, beyond = shells.responses[material], own[outside[own]]
+        exact[:, own] = response.exact_around(distance[own])
+        exact[:, beyond] = response.exact_at(offsets[beyond])
+        # The water's way around the grout cools the wall further, which fades outward as the local part does.
+        around = response.of_flow_around(segments.radius[borehole[own]])
+        exact[:, own] += around * of_drawn[:, own] / by_kind[0, 0, kind[own], 0]
+        on_lattice[:, own] = response.on_lattice(lattice, own)
+    # The correction acts on the handed heat, which lags behind the drawn heat.
+    missing = (exact - of_drawn) * (1 + rates[:, None] * shells.lag[row, borehole]) + of_sink - on_lattice
+    return distance, inner, weights, shells.filters.fit(missing)

@@ -1,15 +1,22 @@
-"""How many days the grid takes in one step."""
+"""How long a step the grid takes."""
 
 import numpy as np
 
-from gshp_designer.project.dates import DAY
+from gshp_designer.project.dates import DAY, HOUR
 from gshp_designer.solver.coarse import CoarseField
 from gshp_designer.solver.subsurface import Subsurface
 
 MOST_DAYS = 7
 _FOURIER = 1 / 6  # up to this αΔt/h², the explicit step's error only offsets that of the stencil
+_COUPLING_FOURIER = 0.2
 _FALSE_DIFFUSION = 0.01  # the share of conduction along the flow that an explicit step may cancel
 _OFF_THE_CHORD = 0.002  # K, in the mean along a borehole
+
+
+def hours_per_step(cell: float, diffusivity: float) -> int:
+    """A day, or a part of one where heat crosses a `cell` (m) at the boreholes so soon that the shells would feel it."""
+    longest = _COUPLING_FOURIER * cell**2 / (diffusivity * HOUR)
+    return max(hours for hours in (3, 4, 6, 8, 12, 24) if hours == 3 or hours <= longest)
 
 
 def days_per_step(ground: Subsurface) -> int:

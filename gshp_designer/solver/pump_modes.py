@@ -52,7 +52,6 @@ class PumpModes:
         exponent, self._per_rate = HOUR * self.stiffness / mass, np.concatenate(gain) * HOUR / mass
         self._kept, self._kept_on_average = np.exp(-exponent), exprel(-exponent)
         self._gained_on_average = np.where(exponent > 1e-6, (1 - self._kept_on_average) / exponent, 0.5)
-        self._in_the_long_run = np.concatenate(gain) * seconds / mass * exprel(-seconds * self.stiffness / mass)
         self.amplitudes = np.zeros(len(mass))
 
     def run(self, rates: Floats) -> tuple[Floats, Floats]:
@@ -64,10 +63,6 @@ class PumpModes:
         self.amplitudes = history[-1]
         mean = history[:-1].mean(axis=0) * self._kept_on_average + pushed.mean(axis=0) * self._gained_on_average
         return history[1:], mean
-
-    def held_at(self, rates: Floats) -> Floats:
-        """The amplitudes at the end of the run, were the pumps to keep these `rates` throughout."""
-        return np.asarray(self._in_the_long_run * rates[self.pump])
 
 
 def _unbalanced(matrix: csr_array, inflow: Floats, basis: Floats) -> float:

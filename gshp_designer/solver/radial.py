@@ -2,15 +2,16 @@
 
 Shells hold the local part u of the temperature: C ∂u/∂t = k∇²u − leak·u − q·δ(wall) + handed·Gaussian(r),
 where q is the heat drawn at the wall and `handed` is what the grid is being given in its place, both in W/m.
+The leak stands for flowing groundwater.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import i0e, k0e, k1e
 
 from gshp_designer.arrays import Floats
 from gshp_designer.physics.pipes import Interior
+from gshp_designer.solver.leak import Rings, leak_of, wall_response
 
 SINK_WIDTH = 0.58
 """σ of the Gaussian sink in cells: about how much giving to the grid and reading from it blur a line source."""
@@ -20,6 +21,8 @@ OUTER_RADIUS = 8.0
 
 ICE_RADIUS = 1.5
 """Shells carry the ice within this many cells of a borehole, and the grid carries the rest."""
+
+_WIDE_BOREHOLE = 0.15  # m of radius
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,7 @@ class Radial:
     conductance: Floats  # W/m·K to the next node outward
     leak: Floats  # W/m·K to flowing groundwater
     sink: Floats  # share of the handed heat
+    ground_capacity: Floats  # [shell], J/m·K without the interior's
     rate: Floats  # [mode], 1/s
     to_nodes: Floats  # [node, mode]; amplitudes are scaled so that their sum is the first node's temperature
     to_modes: Floats  # [mode, node]
@@ -47,24 +51,40 @@ class Radial:
         """Cooling of each shell, K per W/m, once all that is drawn is also handed over."""
         return np.asarray(self.to_nodes[self.wall :] @ (self.drawn_gain - self.sink_gain))
 
+    def responses(self, rates: Floats) -> Floats:
+        """K per W/m at each shell, as [(drawn at the first node, through the sink), rate, shell].
+
+        They are Laplace transforms, at the values `rates` (1/s) of s.
+        """
+        reached = self.rate / (self.rate + rates[:, None])
+        return np.asarray(
+            np.array([self.drawn_gain * reached, self.sink_gain * reached]) @ self.to_nodes[self.wall :].T
+        )
+
+    def hollow_response(self, rates: Floats) -> Floats:
+        """The same [rate] at the wall for heat drawn there, were the borehole empty."""
+        admittance = self.leak[self.wall :] + rates[:, None] * self.ground_capacity
+        return wall_response(self.conductance[self.wall :], admittance)
+
 
 def shell_radii(radius: float, cell: float, count: int) -> Floats:
     """`count` + 1 radii (m), the last being the outer boundary. They crowd where ice can form."""
     outer = max(count // 4 if count < 20 else 5, 4)
-    inner = np.geomspace(radius, ICE_RADIUS * cell, count - outer, endpoint=False)
+    # An hour's heat stays within centimetres of the wall, so a pile's first shells are as thin as a wide borehole's.
+    core = max(radius - _WIDE_BOREHOLE, 0)
+    inner = core + np.geomspace(radius - core, ICE_RADIUS * cell - core, count - outer, endpoint=False)
     return np.append(inner, np.geomspace(ICE_RADIUS * cell, OUTER_RADIUS * cell, outer + 1))
 
 
 def build_radial(
     nodes: Floats, cell: float, conductivity: float, heat_capacity: float, flow: float, interior: Interior | None = None
 ) -> Radial:
-    """Shells at `nodes` from `shell_radii`. `flow` is water's heat capacity × Darcy flux, W/m²K."""
-    log_ratio = np.diff(np.log(nodes))
-    edges = np.append(nodes[0], np.sqrt(nodes[1:] * nodes[:-1]))
-    volume = np.pi * np.diff(edges**2)
-    conductance = 2 * np.pi * conductivity / log_ratio
-    leak = conductivity * _screening(flow / (2 * conductivity), nodes[0]) ** 2 * volume
-    outside = np.exp(-0.5 * (edges / (SINK_WIDTH * cell)) ** 2)
+    """Shells at `nodes` from `shell_radii`. `flow` is water's heat capacity × Darcy flux across the axis, W/m²K."""
+    edges, volume, conductance, _ = Rings.at(nodes)
+    conductance = conductivity * conductance
+    leak = conductivity * leak_of(nodes, flow / (2 * conductivity))
+    # The sink is spread by area from the wall, so that at first it warms the wall as fast as the grid cools it.
+    outside = np.exp(-0.5 * (edges**2 - edges[0] ** 2) / (SINK_WIDTH * cell) ** 2)
     sink = -np.diff(np.append(1, outside[1:]))
     capacity, wall = heat_capacity * volume, len(interior.conductance) if interior else 0
     if interior:
@@ -87,22 +107,10 @@ def build_radial(
         conductance=conductance,
         leak=leak,
         sink=sink,
+        ground_capacity=heat_capacity * volume,
         rate=rate,
         to_nodes=shapes / first,
         to_modes=first[:, None] * vectors.T * root_capacity,
         drawn_gain=first**2 / rate,
         sink_gain=first * (sink @ shapes) / rate,
     )
-
-
-def _screening(wavenumber: float, radius: float) -> float:
-    """The decay (1/m) at which hollow shells have the moving line source's mean wall response, I₀(ar)·K₀(ar).
-
-    For slow flow it is the source's own a = flow / 2k.
-    """
-    scaled = wavenumber * radius
-    if scaled < 1e-3:
-        return wavenumber
-    candidates = scaled * np.linspace(0.9, 2.2, 400)
-    response = k0e(candidates) / (candidates * k1e(candidates))
-    return float(np.interp(-i0e(scaled) * k0e(scaled), -response, candidates)) / radius

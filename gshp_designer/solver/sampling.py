@@ -21,7 +21,8 @@ class _Columns:
 
     def __init__(self, ground: Subsurface, model: GroundModel | None, points: Floats, depths: Floats) -> None:
         self._ground, grid = ground, ground.grid
-        self._near = model and NearField.at_points(grid, model.segments, model.shells, points, depths)
+        self._model, self._points, self._depths = model, points, depths
+        self._near = self._near_field()
         self._stencils, self._linear = grid.stencils(points[None]), grid.linear_stencils(points[None])
         self._inside, self._rocks = grid.holds(*points.T), ground.rocks[grid.cells_at(slice(None), points[None])]
         # The near field is calibrated to the blurring stencils. Elsewhere they would smear fronts.
@@ -29,6 +30,10 @@ class _Columns:
         if model:
             axes = grid.frame.place(model.segments.axes.at_depths(depths))
             self._is_far &= np.linalg.norm(axes - points[:, None], axis=2).min(axis=1) >= NEAR * grid.cell
+
+    def _near_field(self) -> NearField | None:
+        model = self._model
+        return model and NearField.at_points(model.grid, model.segments, model.shells, self._points, self._depths)
 
     def read(self) -> Floats:
         """The grid's potential [level, point]."""
@@ -42,6 +47,8 @@ class _Columns:
         ground, tables = self._ground, self._ground.tables
         potential = reading + ground.undisturbed_potential.at(hour)[:, None]
         at_rest = tables.by_rock(tables.to_temperature, self._rocks, potential - reading)
+        if self._near and self._model and self._near.version != self._model.shells.version:
+            self._near = self._near_field()
         if self._near and ground.segments:
             potential[ground.segments.rows] += self._near.potential()
         return tables.by_rock(tables.to_temperature, self._rocks, potential) - at_rest

@@ -1,20 +1,21 @@
 """The shells of all segments: their modes, their calibration and the heat that they hand to the grid."""
 
-import math
-from functools import lru_cache
+from collections.abc import Iterator
 
 import numpy as np
 
-from gshp_designer.arrays import Bools, Floats, Ints
+from gshp_designer.arrays import Floats, Ints
 from gshp_designer.physics.plumbing import Plumbing
-from gshp_designer.project.dates import DAY
-from gshp_designer.solver.calibration import PlaneResponse, end_relief
+from gshp_designer.project.dates import HOUR
+from gshp_designer.solver.calibration import LatticePairs, PlaneResponse, end_relief
 from gshp_designer.solver.grid import Grid
 from gshp_designer.solver.hosts import Hosts
-from gshp_designer.solver.kernels.modes import MODES_AT_ONCE, Modes, transform
+from gshp_designer.solver.kernels.modes import MODES_AT_ONCE, Modes, follow_with_lags, transform
+from gshp_designer.solver.lag_filters import LagFilters
 from gshp_designer.solver.radial import SINK_WIDTH, Radial, build_radial, shell_radii
 from gshp_designer.solver.site import Segments
 
+_MOST_KINDS_KEPT = 2000
 _FORGOTTEN = 1e-5  # a mode with less than this left after a step acts as a plain resistance
 
 
@@ -24,51 +25,97 @@ def runs_of(kinds: Ints) -> Ints:
     return np.column_stack([firsts, np.append(firsts[1:], len(kinds)), kinds[firsts]])
 
 
-class Shells:
-    """Arrays are [row, borehole], or [mode or node, segment] with the segments counted row by row."""
+def groups_of(labels: Ints) -> Iterator[tuple[int, Ints]]:
+    """Each value among the `labels`, with its positions."""
+    order = np.argsort(labels, kind="stable")
+    for first, end, label in runs_of(labels[order]).tolist() if len(labels) else ():
+        yield label, order[first:end]
 
-    CARRIED = ("amplitudes", "pending", "handed", "_felt", "_flow_class", "_lattice_error")
+
+class Shells:
+    """Arrays are [row, borehole], or [mode or node, segment] with the segments counted row by row.
+
+    Segments of one kind have the same rock, radius and speed of groundwater across their axis, and so the same modes.
+    """
+
+    CARRIED = ("amplitudes", "pending", "handed", "lagged")
 
     def __init__(
-        self, grid: Grid, hosts: Hosts, segments: Segments, count: int, seconds: float, plumbing: Plumbing
-    ) -> None:
-        """`count` shells to a segment, in steps of `seconds`."""
+        self, grid: Grid, hosts: Hosts, segments: Segments, count: int, seconds: float, plumbing: Plumbing,
+        grid_hours: int,
+    ) -> None:  # fmt: skip
+        """`count` shells to a segment, in steps of `seconds`. `grid_hours` is the grid's usual step."""
         self.seconds = seconds
-        self._grid, self._hosts, self._segments = grid, hosts, segments
-        radii, radius_class = np.unique(segments.radius, return_inverse=True)
-        nodes = [shell_radii(radius, grid.cell, count) for radius in radii]
-        self.nodes = np.array(nodes)[radius_class]  # [borehole, shell + 1], m
-        self.kind: Ints = hosts.material * len(radii) + radius_class
-        self.radials: list[Radial] = []  # [kind]
-        self.responses: list[PlaneResponse] = []  # [material]
-        for rock, flow in hosts.materials:
-            conductivity, capacity = rock.plan_conductivity, rock.heat_capacity
-            self.responses.append(PlaneResponse(grid, rock, flow))
-            self.radials += [
-                build_radial(each, grid.cell, conductivity, capacity, math.hypot(*flow), plumbing.interior(radius))
-                for each, radius in zip(nodes, radii, strict=True)
-            ]
-        self.wall, self.material = self.radials[0].wall, hosts.material
-        self._steady_drop = np.array([radial.steady_drop[0] for radial in self.radials])
-        self._to_nodes = np.array([radial.to_nodes for radial in self.radials])
-        self._to_modes = np.array([radial.to_modes for radial in self.radials])
-        self.modes = self._stepped_modes()
-
+        self._grid, self._segments = grid, segments
+        self._grid_step = grid_hours * HOUR
+        self._radii, self._radius_class = np.unique(segments.radius, return_inverse=True)
+        nodes = [shell_radii(radius, grid.cell, count) for radius in self._radii]
+        self.nodes = np.array(nodes)[self._radius_class]  # [borehole, shell + 1], m
+        self._interiors = [plumbing.interior(radius) for radius in self._radii]
+        self._nodes_by_radius = nodes
+        self._kinds: dict[tuple[int, float, int], tuple[Radial, Floats]] = {}
         diffusivity = hosts.conductivity / hosts.heat_capacity
         # Blurring by σ makes heat arrive σ²/2α early at a neighbour; handing it over that much later cancels this.
-        self._lag = np.maximum((SINK_WIDTH * grid.cell) ** 2 / (2 * diffusivity), DAY)
-        self._lattice_error, self._end_relief = self._calibrate(diffusivity)
-        self._flow_class, self._usual_error = hosts.flow_class, self._lattice_error.copy()
-        self._other_responses: dict[tuple[int, ...], PlaneResponse] = {}
-        # The lattice's error lies in its shortest waves, so it builds up at their rate.
-        carried = hosts.speed / hosts.heat_capacity
-        rate = 4 * diffusivity / grid.cell**2 + 2 * carried / grid.cell
-        self._felt_within = lru_cache(8)(lambda seconds: -np.expm1(-rate * seconds))
-        self._felt = np.zeros_like(segments.length)  # W/m
+        self.lag = np.maximum((SINK_WIDTH * grid.cell) ** 2 / (2 * diffusivity), self._grid_step)
+        # The lattice's error lies in its shortest waves, so it builds up at about their rate.
+        self.filters = LagFilters(grid.cell**2 / (4 * float(diffusivity.mean())))
+        points = segments.points.reshape(-1, 2)
+        self._own_cells = LatticePairs(grid, points, points)
+        self.version = 0  # counts the changes of the hosts
+        self.stand_in(hosts)
 
         self.amplitudes = np.zeros((self.wall + count, segments.length.size))
         self.pending = np.zeros_like(segments.length)  # J/m drawn from the shells but not yet from the grid
         self.handed = np.zeros_like(segments.length)  # W/m
+        self.lagged = np.zeros(self._missed.shape)  # [lag, segment]: `handed` behind each of the `filters`
+
+    def stand_in(self, hosts: Hosts) -> None:
+        """Take the modes and the calibration that belong to these `hosts`. The amplitudes stay as they are."""
+        segments, shape = self._segments, hosts.rock.shape
+        self.hosts = hosts
+        self.version += 1
+        self.responses = [
+            PlaneResponse(self._grid.cell, rock, flow, self.filters.rates, self._grid_step)
+            for rock, flow in hosts.materials
+        ]
+        borehole = np.broadcast_to(np.arange(shape[1]), shape).ravel()
+        speed = np.array([response.speed for response in self.responses])[hosts.material.ravel()]
+        for material, members in groups_of(hosts.material.ravel()) if segments.axes.any_tilted else ():
+            speed[members] = self.responses[material].speed_across(segments.direction[borehole[members]])
+        # Rounding lets flows that differ only in direction share a kind.
+        speeds, speed_class = np.unique(speed.astype(np.float32), return_inverse=True)
+        keys = (hosts.rock.ravel() * len(speeds) + speed_class) * len(self._radii) + self._radius_class[borehole]
+        _, example, kind = np.unique(keys, return_index=True, return_inverse=True)
+        self.kind: Ints = kind.reshape(shape)
+        kinds = [self._kind_of(segment, float(speeds[speed_class[segment]])) for segment in example]
+        self.radials = [radial for radial, _ in kinds]
+        self.wall = self.radials[0].wall
+        self._to_nodes = np.array([radial.to_nodes for radial in self.radials])
+        self._to_modes = np.array([radial.to_modes for radial in self.radials])
+        self.modes = self._stepped_modes()
+        self._missed = self.filters.fit(np.array([beyond for _, beyond in kinds]).T[:, kind] - self._grid_response())
+        self._end_relief = self._relief_at_ends()
+
+    def _kind_of(self, segment: int, speed: float) -> tuple[Radial, Floats]:
+        """A segment's shells at this `speed`, flow / 2k, and the K per W/m [rate] that they leave to the grid."""
+        number = int(self.hosts.rock.flat[segment])
+        radius_class = int(self._radius_class[segment % len(self._radius_class)])
+        if (key := (number, speed, radius_class)) not in self._kinds:
+            rock, nodes, rates = self.hosts.rocks[number], self._nodes_by_radius[radius_class], self.filters.rates
+            flow = 2 * rock.plan_conductivity * speed
+            interior = self._interiors[radius_class]
+            radial = build_radial(nodes, self._grid.cell, rock.plan_conductivity, rock.heat_capacity, flow, interior)
+            exact = self.responses[self.hosts.material.flat[segment]].at_wall(float(nodes[0]), speed)
+            if len(self._kinds) == _MOST_KINDS_KEPT:
+                self._kinds.clear()
+            self._kinds[key] = radial, exact - radial.hollow_response(rates) + radial.responses(rates)[1, :, 0]
+        return self._kinds[key]
+
+    def change_hosts(self, hosts: Hosts) -> None:
+        """Go on in other `hosts`, as when the flow changes. The shells keep their temperatures."""
+        local = transform(self._to_nodes, self.kind.ravel(), self.amplitudes)
+        self.stand_in(hosts)
+        self.amplitudes[:] = transform(self._to_modes, self.kind.ravel(), local)
 
     def _stepped_modes(self) -> Modes:
         exponent = self.seconds * np.array([radial.rate for radial in self.radials])
@@ -86,51 +133,35 @@ class Shells:
             has_interior=self.wall > 0,
         )
 
-    def _calibrate(self, diffusivity: Floats) -> tuple[Floats, Floats]:
-        """K per W/m that shells and grid together miss of the steady plane response, and that the ends take off it."""
-        grid, segments, hosts = self._grid, self._segments, self._hosts
-        missing = np.zeros_like(diffusivity)
-        for material, response in enumerate(self.responses):
-            missing[hosts.material == material] = self._missed(response, hosts.material == material)
-        relief = np.zeros_like(missing)
+    def _grid_response(self) -> Floats:
+        """K per W/m [rate, segment] that the grid reads at each segment of the heat that this segment gives it."""
+        segments, filters, boreholes = self._segments, self.filters, len(self._segments.radius)
+        read = np.empty((len(filters.rates), segments.length.size))
+        heights = np.diff(self._grid.z_edges)[segments.rows]
+        for material, members in groups_of(self.hosts.material.ravel()):
+            response = self.responses[material]
+            points, alike = np.unique(members % (len(segments.points) * boreholes), return_inverse=True)
+            read[:, members] = response.on_lattice(self._own_cells, points)[:, alike]
+            tilted = members[segments.direction[members % boreholes, :2].any(axis=1)]
+            for row, in_row in groups_of(tilted // boreholes):
+                direction = segments.direction[tilted[in_row] % boreholes]
+                read[:, tilted[in_row]] -= response.missed_by_tilt(direction, heights[row], filters.settling)
+        return read
+
+    def _relief_at_ends(self) -> Floats:
+        """K per W/m that the borehole's ends and the surface take off each segment's response."""
+        grid, segments, hosts = self._grid, self._segments, self.hosts
+        relief = np.zeros_like(segments.length)
         ends = np.clip(grid.z_edges[segments.rows.start : segments.rows.stop + 1, None], segments.top, segments.bottom)
-        upright = (
-            diffusivity
-            * np.array([each.conductivities[2] / each.plan_conductivity for each in hosts.rocks])[hosts.rock]
-        )
-        for kind in () if grid.is_slab else np.unique(self.kind):
-            row, borehole = np.nonzero(self.kind == kind)
+        for kind, members in () if grid.is_slab else groups_of(self.kind.ravel()):
+            row, borehole = np.divmod(members, len(segments.radius))
             spans = np.column_stack([ends[row, borehole], ends[row + 1, borehole]])
             top, bottom = segments.top[borehole], segments.bottom[borehole]
             floor = segments.floor[borehole] * hosts.conductivity[0, borehole]
-            radial, along_axis = self.radials[kind], upright[row[0], borehole[0]]
-            relief[row, borehole] = end_relief(radial, along_axis, spans, top, bottom, floor)
-        return missing, relief
-
-    def _missed(self, response: PlaneResponse, chosen: Bools) -> Floats:
-        segments, (row, borehole) = self._segments, np.nonzero(chosen)
-        points, radius = segments.points[np.minimum(row, len(segments.points) - 1), borehole], segments.radius[borehole]
-        missing = response.exact_around(radius) - response.on_lattice(points, points)
-        missing -= self._steady_drop[self.kind[chosen]]
-        tilted, heights = segments.direction[borehole, :2].any(axis=1), np.diff(self._grid.z_edges)[segments.rows]
-        for level in np.unique(row[tilted]):
-            some = tilted & (row == level)
-            missing[some] += response.missed_by_tilt(radius[some], segments.direction[borehole[some]], heights[level])
-        return missing
-
-    def follow_flow(self, flow: Floats) -> None:
-        """Keep the steady response exact where the `flow` [row, borehole, 2] is no longer the hosts' own."""
-        hosts, before = self._hosts, self._flow_class
-        self._flow_class = now = hosts.classify(flow)
-        is_usual, changed = (now == hosts.flow_class).all(axis=2), (now != before).any(axis=2)
-        self._lattice_error[is_usual] = self._usual_error[is_usual]
-        keys = np.dstack([hosts.rock, now])
-        for key in np.unique(keys[changed & ~is_usual], axis=0):
-            chosen = changed & ~is_usual & (keys == key).all(axis=2)
-            if tuple(key) not in self._other_responses:
-                response = PlaneResponse(self._grid, hosts.rocks[key[0]], hosts.flow_in(now)[chosen][0])
-                self._other_responses[tuple(key)] = response
-            self._lattice_error[chosen] = self._missed(self._other_responses[tuple(key)], chosen)
+            rock = hosts.rocks[hosts.rock.flat[members[0]]]
+            along_axis = rock.conductivities[2] / rock.heat_capacity
+            relief[row, borehole] = end_relief(self.radials[kind], along_axis, spans, top, bottom, floor)
+        return relief
 
     def step_response(self) -> Floats:
         """The `response` of a `Plant` whose walls are all unfrozen."""
@@ -140,15 +171,15 @@ class Shells:
         at_end = np.array([modes.gain, modes.tilt_gain])
         return np.asarray(np.sum([at_end, on_average, at_end * modes.at_wall], axis=3).take(self.kind.ravel(), axis=2))
 
-    def correction(self) -> Floats:
-        """K to add to the grid's reading at each wall, so that it and the shells make the exact response."""
-        return self._end_relief * self.handed - self._lattice_error * self._felt
-
     def hand_over(self, seconds: float) -> None:
         """Set the W/m that the grid loses, and the shells regain, for the next `seconds`."""
-        self.handed = self.pending / self._lag
+        self.handed = self.pending / self.lag
         self.pending -= self.handed * seconds
-        self._felt += self._felt_within(seconds) * (self.handed - self._felt)
+
+    def correction(self, seconds: float) -> Floats:
+        """Let the `seconds` of a hand-over pass. Returns the K [segment] that grid and shells then miss at each wall."""
+        missed = follow_with_lags(self.lagged, self.handed.ravel(), self.filters.shares(seconds), self._missed)
+        return np.asarray((self._end_relief * self.handed).ravel() - missed)
 
     def local(self) -> Floats:
         """The local part of the potential, K, as [shell, segment]."""

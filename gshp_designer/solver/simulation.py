@@ -21,12 +21,13 @@ from gshp_designer.solver.cautions import FluidWatch, ground_warnings, stop_if_u
 from gshp_designer.solver.circuit_series import CircuitSeries
 from gshp_designer.solver.column import Column
 from gshp_designer.solver.column_history import HOURLY_UP_TO
+from gshp_designer.solver.given_flow import given_flow_warnings
 from gshp_designer.solver.ground_model import GroundModel
 from gshp_designer.solver.kernels.heat_pumps import SERVICES
 from gshp_designer.solver.output import Block, EnergyBudget, Layout, Series, SimulationError
 from gshp_designer.solver.sampling import BoundaryReader, ProbeReader, take_snapshot
 from gshp_designer.solver.site import patch_at
-from gshp_designer.solver.site_meshing import aquifer_base, grid_for
+from gshp_designer.solver.site_meshing import deepest_in_use, grid_for
 from gshp_designer.solver.starts import start_warnings
 from gshp_designer.solver.subsurface import Subsurface
 from gshp_designer.solver.surface_cautions import LawWatch, patch_warnings, surface_warnings
@@ -52,7 +53,7 @@ class Simulation:
         self._is_trial = is_trial
         self._site, natural = project, with_sine_wave(project)
         # From here on the surface is the column's concern, and each layer has one conductivity.
-        project = project.model_copy(update={"ground": sliced_layers(natural, aquifer_base(project))})
+        project = project.model_copy(update={"ground": sliced_layers(natural, deepest_in_use(project))})
         self.project, self.scenario = project, scenario
         self._first_hour = 24 * day_of_year(scenario.start)
         self._probe_hours = 1 if scenario.total_hours <= HOURLY_UP_TO else 24
@@ -83,6 +84,7 @@ class Simulation:
 
         self._ground = ground = Subsurface(project, scenario, grid, column, tables, is_trial)
         self._notes += [*zone_warnings(project, ground), *(ground.water.pumping.notes if ground.water else ())]
+        self._notes += given_flow_warnings(project, scenario)
         self._notes += [*buoyancy_warnings(project, scenario), *start_warnings(scenario.start_from)]
         self._notes += patch_warnings(project.ground, ground.patches.areas) if ground.patches else ()
         self.layout = Layout(grid, column.edges, np.zeros((0, 0)), range(0), tuple(each.name for each in ground.plants))
@@ -127,7 +129,7 @@ class Simulation:
         snapshots = snapshot_hours(self.scenario, self.project.simulation.snapshot_days, values)
         work = values + (model.shells.amplitudes.size * (self.scenario.steps_per_hour - 1) if model else 0)
         work *= 2 * len(ground.plants) if ground and ground.plants else 1
-        for end in block_ends(snapshots, work, model.grid_hours // 24 if model else 1):
+        for end in block_ends(snapshots, work, max(model.grid_hours // 24, 1) if model else 1):
             if end > self.hours_done:
                 block = self._block(self.hours_done, end, with_snapshot=end in snapshots and not self._is_trial)
                 self.hours_done = end
@@ -240,7 +242,7 @@ class Simulation:
                 outputs = [each[steps] for each in (power, fluid, wall, report, ice)]
                 asked = Demand._make([each[steps] for each in demand])
                 ground["frost_margin"][steps] = model.run_shells(asked, last - first, outputs)
-                if self._probes and (last % self._probe_hours == 0 or last == end):
+                if self._probes and (last % self._probe_hours == 0 or last == hours):
                     probes[first // self._probe_hours] += self._probes.disturbance()
             if self._boundary and (end + model.next_hours() > read_until + _BOUNDARY_HOURS or end == hours):
                 ground["boundary_change"][read_until * per_hour : end * per_hour] = self._boundary.greatest_change()

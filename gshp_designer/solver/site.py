@@ -10,6 +10,8 @@ from gshp_designer.project.axes import Axes
 from gshp_designer.project.ground import Ground
 from gshp_designer.project.mixing import WATER_HEAT_CAPACITY
 from gshp_designer.project.model import Project
+from gshp_designer.project.placed import Borehole
+from gshp_designer.project.scenario import Scenario
 from gshp_designer.project.surface import Building
 from gshp_designer.solver.grid import Grid, centres
 
@@ -22,7 +24,7 @@ class Levels:
     height: Floats  # m
     conductivity: Floats  # W/m·K, unfrozen
     heat_capacity: Floats  # J/m³K, unfrozen
-    flow: Floats  # [level, (x, y)]: water's heat capacity × Darcy flux in the grid's axes, W/m²K
+    flow: Floats  # [level, (x, y)]: water's heat capacity × the regional Darcy flux in the grid's axes, W/m²K
 
 
 @dataclass(frozen=True)
@@ -49,7 +51,8 @@ class Segments:
         return np.asarray(self.points[min(row, len(self.points) - 1)])
 
 
-def lay_out_levels(ground: Ground, grid: Grid) -> Levels:
+def lay_out_levels(project: Project, grid: Grid) -> Levels:
+    ground = project.ground
     layer = layer_at(ground, centres(grid.z_edges))
     layers = [ground.layers[index] for index in layer]
     return Levels(
@@ -57,8 +60,13 @@ def lay_out_levels(ground: Ground, grid: Grid) -> Levels:
         np.diff(grid.z_edges),
         np.array([each.conductivity for each in layers]),
         np.array([each.heat_capacity for each in layers]),
-        WATER_HEAT_CAPACITY * grid.frame.turn(np.array([each.darcy_velocity for each in layers])),
+        WATER_HEAT_CAPACITY * grid.frame.turn(np.array([project.regional_flow(each) for each in layers])),
     )
+
+
+def running_boreholes(project: Project, scenario: Scenario) -> list[Borehole]:
+    """Those that are switched on, in a circuit that has an operation."""
+    return [each for each in project.boreholes if each.enabled and scenario.operation_of(each.circuit)]
 
 
 def rocks_in(ground: Ground, grid: Grid) -> Ints:

@@ -21,6 +21,7 @@ from gshp_designer.solver.meshing import (
     choose_grid,
     flow_direction,
     uniform_blocks,
+    widest_uniform_gap,
 )
 from gshp_designer.solver.resolution import RESOLUTIONS, Resolution
 
@@ -39,14 +40,16 @@ def is_layered(project: Project, scenario: Scenario) -> bool:
 
 
 def aquifer_base(project: Project) -> float:
-    """The depth (m) at which flow ends: the last layer's stated bottom, or the deepest thing that is built."""
-    ground = project.ground
-    built = (
-        [b.bottom for b in project.boreholes]
-        + [z.bottom for z in ground.zones]
-        + [w.screen_bottom for w in project.wells]
-    )
-    return max([ground.layer_tops[-1] + ground.layers[-1].thickness, *built])
+    """The depth (m) at which the last layer's computed flow ends: its stated bottom, or that of a well that pumps."""
+    in_doublets = {name for each in project.doublets for name in (each.intake, each.outlet)}
+    screens = [well.screen_bottom for well in project.wells if well.has_own_rate or well.name in in_doublets]
+    return max([project.ground.stated_bottom, *screens])
+
+
+def deepest_in_use(project: Project) -> float:
+    """m: the depth of the layers, or of what reaches below them and is not switched off."""
+    boreholes = [each.bottom for each in project.boreholes if each.enabled]
+    return max([aquifer_base(project), *boreholes, *(zone.bottom for zone in project.ground.zones)])
 
 
 def grid_for(project: Project, scenario: Scenario) -> Grid | None:
@@ -83,7 +86,7 @@ def choose_site_grid(project: Project, scenario: Scenario, resolution: Resolutio
             least = min((focus.size for focus in along), default=0)
             along = [f._replace(size=finest if f.size < max(finest, 1.01 * least) else f.size) for f in along]
             along += [Focus(low, high, finest)] if None not in given else []
-        blocks = uniform_blocks(points[:, axis], cell) if len(points) else []
+        blocks = uniform_blocks(points[:, axis], cell, widest_uniform_gap(project, cell)) if len(points) else []
         blocks = [block[(block > low + cell / 3) & (block < high - cell / 3)] for block in blocks]
         along = [*along, Focus(low, high, (high - low) / 4), *(Focus(each[0], each[-1], cell) for each in blocks)]
         axes.append(Grading(along, resolution.horizontal_growth).edges([low, high], foci.wished[axis], blocks))
@@ -100,7 +103,7 @@ def _frame(project: Project, scenario: Scenario) -> Frame:
     rotation = flow_direction(project)
     if isinstance(start, StateStart) and not any(any(project.regional_flow(each)) for each in ground.layers):
         rotation = math.radians(start.rotation)
-    if ground.edges.given or any(r.conductivity_ratio_y != 1 or r.hydraulic_ratio_y != 1 for r in ground.rocks):
+    if ground.edges.given or ground.is_anisotropic_in_plan:
         rotation = 0.0
     return Frame((float(middle[0]), float(middle[1])), rotation)
 

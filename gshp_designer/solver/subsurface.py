@@ -4,22 +4,24 @@ import math
 from dataclasses import replace
 
 import numpy as np
+from scipy.spatial import KDTree
 
-from gshp_designer.arrays import Bools, Floats
+from gshp_designer.arrays import Floats
 from gshp_designer.physics.freezing import NEVER_FREEZES, FreezingTables
 from gshp_designer.project.dates import HOUR, day_of_year
 from gshp_designer.project.model import Project
 from gshp_designer.project.scenario import Scenario
 from gshp_designer.project.starts import LogStart
 from gshp_designer.solver.bulk_ice import BulkIce
-from gshp_designer.solver.cell_field import CellField
+from gshp_designer.solver.cell_field import BoreholeCells, CellField
 from gshp_designer.solver.coarse import CoarseField
 from gshp_designer.solver.column import Column
 from gshp_designer.solver.field import Field
-from gshp_designer.solver.grid import Grid
+from gshp_designer.solver.given_flow import given_flow
+from gshp_designer.solver.grid import Grid, centres
 from gshp_designer.solver.open_loops import plants_of
 from gshp_designer.solver.patches import Patches
-from gshp_designer.solver.site import Segments, cut_segments, lay_out_levels, rocks_in
+from gshp_designer.solver.site import Segments, cut_segments, lay_out_levels, rocks_in, running_boreholes
 from gshp_designer.solver.site_meshing import is_layered
 from gshp_designer.solver.starts import starting_change
 from gshp_designer.solver.water import Water
@@ -40,7 +42,7 @@ class Subsurface:
         ground = project.ground
         self.grid, self.tables = grid, tables
         self.hour = self._first_hour = 24 * day_of_year(scenario.start)
-        self.levels = levels = lay_out_levels(ground, grid)
+        self.levels = levels = lay_out_levels(project, grid)
         self.rocks = rocks_in(ground, grid)  # [level, y, x]
         self.segments = cut_segments(project, grid) if project.boreholes else None
         self.undisturbed = column.between(grid.z_edges)
@@ -52,11 +54,14 @@ class Subsurface:
         self.water: Water | None = None
         self.record: WaterRecord | None = None
         self.plants = [] if is_trial or not project.groundwater else plants_of(project, scenario)
+        self._has_other_heat = _has_other_heat(project, scenario)
         if is_layered(project, scenario):
             self.field = CoarseField(grid, levels)
         else:
-            near, has_log = _near(grid, self.segments), isinstance(scenario.start_from, LogStart)
-            self.field = field = CellField(project, grid, levels, self.rocks, near, has_log)
+            boreholes = _borehole_cells(project, scenario, grid, self.segments)
+            has_log = isinstance(scenario.start_from, LogStart)
+            self.field = field = CellField(project, grid, levels, self.rocks, boreholes, self._has_other_heat, has_log)
+            field.set_given_flow(given_flow(project, scenario, grid, field.cells.area))
             self.patches = Patches(ground, grid, column, tables, field) if ground.patches else None
             if project.groundwater:
                 self.water = Water(project, project.groundwater, scenario, grid, field, self.plants[:-1])
@@ -73,8 +78,7 @@ class Subsurface:
             assert isinstance(field, CellField)
             temperature = self.starting_change + self.undisturbed.at(self.hour)[:, None, None]
             potential = self.tables.by_rock(self.tables.to_potential, self.rocks, temperature)
-            field.values[:, 1:-1, 1:-1] = np.where(self.starting_change, potential - natural[:, None, None], 0)
-            field.follow_sides(field.whole)
+            field.start_from(np.where(self.starting_change, potential - natural[:, None, None], 0))
             self.gross_at_start = float(field.cells.capacity @ np.abs(field.whole.ravel()))
             if self.ice:
                 self.ice.start(natural)
@@ -87,6 +91,7 @@ class Subsurface:
         natural = (self.undisturbed.at(self.hour) + self.undisturbed.at(self.hour + hours)) / 2
         if isinstance(field, CellField):
             field.hold_edges(self.tables, (start + end) / 2)
+        if self._has_other_heat:  # that of boreholes reaches the grid gradually
             least = math.ceil(_STEPS_SO_FAR * hours / (elapsed + hours))
         if self.patches:
             self.patches.hold(self.hour, self.hour + hours)
@@ -133,12 +138,31 @@ class Subsurface:
         return self.field.stored_heat() + (self.ice.stored_heat() if self.ice else 0.0) - self._heat_at_start
 
 
-def _near(grid: Grid, segments: Segments | None) -> Bools:
-    """The cells around boreholes."""
-    near = np.zeros(grid.shape, bool)
-    if segments is None:
-        return near
-    from scipy.ndimage import binary_dilation  # slow to import, and layered ground does not get here
+def _has_other_heat(project: Project, scenario: Scenario) -> bool:
+    """Whether anything but boreholes can disturb the ground's temperature."""
+    ground, water = project.ground, project.groundwater
+    temperatures = [edge.temperature for edge in ground.edges.given] + [zone.start_temperature for zone in ground.zones]
+    temperatures += [river.temperature for river in water.rivers] if water else []
+    pumps = project.doublets or any(well.has_own_rate for well in project.wells)
+    return bool(pumps or ground.patches or scenario.start_from or set(temperatures) - {None})
 
-    near[grid.cells_at(segments.rows, segments.points)] = True
-    return np.asarray(binary_dilation(near, np.ones((1, 3, 3), bool), _CALIBRATED_CELLS))
+
+def _borehole_cells(
+    project: Project, scenario: Scenario, grid: Grid, segments: Segments | None
+) -> BoreholeCells | None:
+    names = {each.name for each in running_boreholes(project, scenario)}
+    if segments is None or not names:
+        return None
+    points = segments.points[:, [project.boreholes[index].name in names for index in segments.order]]
+    x, y = centres(grid.x_edges), centres(grid.y_edges)
+    margin = (_CALIBRATED_CELLS + 0.5) * grid.cell
+    near, among, distance = [], [], []
+    for axes in points:
+        tree, cells = KDTree(axes), np.dstack(np.meshgrid(x, y))
+        near.append(tree.query(cells, p=np.inf)[0] < margin)
+        among.append(((axes.min(axis=0) - margin < cells) & (cells < axes.max(axis=0) + margin)).all(axis=2))
+        distance.append(tree.query(cells)[0])
+    levels = np.arange(grid.shape[0])
+    plane = np.clip(levels - segments.rows.start, 0, len(points) - 1)
+    is_row = ((segments.rows.start <= levels) & (levels < segments.rows.stop))[:, None, None]
+    return BoreholeCells(np.array(near)[plane] & is_row, np.array(among)[plane] & is_row, np.array(distance)[plane])

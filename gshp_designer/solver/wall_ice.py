@@ -30,11 +30,12 @@ class WallIce:
         self._melting = np.where(self._length > 0, tables.melting_point[self._layer], -np.inf)
         self._excess = np.zeros_like(self._owned)  # J/m
         self._icy = np.zeros(len(self._length), bool)
-        self._geometry = (
-            np.array([[r.radii[self._shell_of], r.capacity, r.conductance, r.leak, r.sink] for r in shells.radials])
-            .T.swapaxes(0, 1)
-            .copy()
-        )
+        self.follow_shells()
+
+    def follow_shells(self) -> None:
+        """Take the shells' kinds as they are now. They change with the flow."""
+        by_kind = [[r.radii[self._shell_of], r.capacity, r.conductance, r.leak, r.sink] for r in self._shells.radials]
+        self._geometry = np.array(by_kind).T.swapaxes(0, 1).copy()
 
     @property
     def is_icy(self) -> bool:

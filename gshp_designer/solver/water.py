@@ -12,7 +12,7 @@ from gshp_designer.project.pumping import Pumping
 from gshp_designer.project.scenario import Scenario
 from gshp_designer.project.surface import SinusoidSurface
 from gshp_designer.project.water import Groundwater
-from gshp_designer.solver.aquifer import RIVER, Aquifer
+from gshp_designer.solver.aquifer import Aquifer
 from gshp_designer.solver.cell_field import CellField, Tag
 from gshp_designer.solver.cell_mesh import Currents
 from gshp_designer.solver.flow import STALE, Flow
@@ -50,13 +50,11 @@ class Water:
         self.gauges, self.loops = Gauges(project, water, flow, screens), OpenLoops(project, pumping, aquifer, screens)
         field.tags = [Tag(field, plant.has_boreholes) for plant in tagged]
         links, size = aquifer.links, field.whole.size
-        self._crossing = np.flatnonzero((links.axis != RIVER) & (links.face >= 0))
-        self._faces = links.axis[self._crossing] * size + links.face[self._crossing]
         self._banks = flow.to_rivers[aquifer.in_heat[links.ends[0, flow.to_rivers]] >= 0]
         self._bank_cells = aquifer.in_heat[links.ends[0, self._banks]]
         inside = aquifer.in_heat >= 0
         self._recharge = np.bincount(aquifer.in_heat[inside], aquifer.recharge[inside], size)
-        self._natural_descent = self._across(flow.natural_flow)[2]
+        self._natural_descent = aquifer.on_faces(flow.natural_flow)[2]
         plan = grid.frame.on_site(np.dstack(np.meshgrid(centres(grid.x_edges), centres(grid.y_edges))))
         self._regional = regional_head(project, water, plan)
         self._held, self._strongest = np.zeros(len(flow.modes.pump)), np.zeros(len(pumping.wells))
@@ -69,25 +67,6 @@ class Water:
     def resumed(self) -> None:
         self._set_currents()
         self.version -= 1  # they are the currents that the run had
-
-    def _across(self, flow: Floats) -> Floats:
-        across = np.zeros((3, self._field.whole.size))
-        across.ravel()[self._faces] = flow[self._crossing]
-        return across
-
-    def flux(self, typical: bool = False) -> Floats:
-        """Water's heat capacity × Darcy flux [level, y, x, (x, y)], W/m²K: now, or at the pumps' mean rates."""
-        flow, cells = self.flow, self._field.cells
-        across = self._currents.across
-        if typical:
-            across = self._across(flow.flow_of(flow.modes.held_at(self.pumping.rates.mean(axis=0))))
-        per_area = (across[:2] / np.where(cells.area[:2] > 0, cells.area[:2], 1)).reshape(2, *cells.shape)[:, 1:-1]
-        along_x, along_y = per_area[0, :, 1:-1], per_area[1, :, :, 1:-1]
-        return (
-            WATER_HEAT_CAPACITY
-            / 2
-            * np.stack([along_x[..., :-2] + along_x[..., 1:-1], along_y[:, :-2] + along_y[:, 1:-1]], -1)
-        )
 
     def begin(self, first: int, hours: int) -> None:
         """Run the heads through the next hours, and give the cells their mean flow."""
@@ -150,7 +129,7 @@ class Water:
         self._seeping = (-flow[self._banks]).clip(0)
         fed = injected + self._recharge + np.bincount(self._bank_cells, self._seeping, size)
         drained = drawn + np.bincount(self._bank_cells, flow[self._banks].clip(0), size)
-        self._currents = Currents(self._across(flow), fed, drained.astype(float))
+        self._currents = Currents(self.aquifer.on_faces(flow), fed, drained.astype(float))
         self._field.set_currents(self._currents, self.aquifer.levels)
         levels, plane = self.aquifer.levels, self._field.cells.strides[2]
         descent = (self._currents.across[2] - self._natural_descent)[(levels.start + 1) * plane : levels.stop * plane]

@@ -115,3 +115,15 @@ def transform(matrices: Floats, kinds: Ints, columns: Floats) -> Floats:
                 total += matrices[kinds[s], i, m] * column[m]
             result[i, s] = total
     return result
+
+
+@kernel
+def follow_with_lags(lagged: Floats, load: Floats, shares: Floats, coefficients: Floats) -> Floats:
+    """Move `lagged` [lag, segment] by `shares` [lag] of the way to `load`. Returns its sum with the `coefficients`."""
+    total = np.zeros(len(load))
+    for j in range(len(shares)):
+        values, weights, share = lagged[j], coefficients[j], shares[j]
+        for s in range(len(load)):
+            values[s] += share * (load[s] - values[s])
+            total[s] += weights[s] * values[s]
+    return total
