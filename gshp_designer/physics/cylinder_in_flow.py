@@ -21,10 +21,10 @@ def tight_cylinder_response(peclet: Floats) -> Floats:
 
     `peclet` is C_w·v·r_b/k, with the Darcy velocity v far from the cylinder. It must be above zero.
     """
-    return np.asarray(i0e(peclet / 2) * k0e(peclet / 2) + flow_around_response(peclet))
+    return np.asarray(i0e(peclet / 2) * k0e(peclet / 2) + _flow_around_response(peclet))
 
 
-def flow_around_response(peclet: Floats) -> Floats:
+def _flow_around_response(peclet: Floats) -> Floats:
     """What that response has beyond the moving line source's, I₀(Pe/2)·K₀(Pe/2). It is zero in still water."""
     tabulated = np.clip(peclet, _TABULATED_PECLET[0], _TABULATED_PECLET[-1])
     # Beyond the table the response follows its asymptotes, Pe² in slow flow and 1/√Pe in fast flow.

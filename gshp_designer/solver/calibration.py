@@ -10,7 +10,6 @@ import numpy as np
 from scipy.special import i0e, k0e
 
 from gshp_designer.arrays import Floats, Ints
-from gshp_designer.physics.cylinder_in_flow import flow_around_response
 from gshp_designer.project.rock import Rock
 from gshp_designer.solver.faces import face_conductances
 from gshp_designer.solver.grid import Grid, spline_weights
@@ -65,10 +64,11 @@ class PlaneResponse:
         radius *= float(self._stretch.mean())
         return cylinder_response(radius, OUTER_RADIUS * self._cell, speed, self._storage[:, 0]) / self._conductivity
 
-    def of_flow_around(self, radii: Floats) -> Floats:
-        """By how much the steady response of tight cylinders of these `radii` exceeds the moving line source's."""
-        peclet = 2 * self.speed * radii * self._stretch.mean()
-        return flow_around_response(peclet) / (2 * np.pi * self._conductivity) if self.speed else peclet
+    def beyond_line_source(self, radii: Floats) -> Floats:
+        """By how much the response at the wall of tight cylinders of these `radii` exceeds the moving line source's."""
+        sizes, alike = np.unique(radii, return_inverse=True)
+        at_wall = np.column_stack([self.at_wall(float(radius), self.speed) for radius in sizes])
+        return np.asarray((at_wall - self.exact_around(sizes))[:, alike])
 
     def exact_around(self, radii: Floats, speed: Floats | None = None) -> Floats:
         """The moving line source's mean over circles of `radii` (m), at this flow or another `speed`."""

@@ -49,7 +49,7 @@ class CellField(Field):
         self.whole = np.zeros(cells.shape)  # with the skin above and below
         super().__init__(grid, self.whole[1:-1])
         self._grid, self._levels, self._rocks = grid, levels, flat(rocks).astype(int)
-        # The cells of each scheme, and those in which it keeps the Courant number below 1. The last moves the boreholes' heat.
+        # Each scheme's cells, and those where it keeps the Courant number below 1. The last moves the boreholes' heat.
         self._schemes = [(cells, np.zeros(self.whole.size, bool))]
         if boreholes and (project.groundwater or levels.flow.any()):
             of_boreholes = cells.for_borehole_heat(boreholes.among, boreholes.distance), flat(boreholes.near)
@@ -181,9 +181,13 @@ class CellField(Field):
         passed_on = feed._replace(returned=lambda drawn: feed.returned(drawn) - added)
         of_boreholes = _THREADS.submit(self._steppers[1].advance, own.ravel(), source, passed_on)
         moved = self._steppers[0].advance(other_heat.ravel(), self.extra.copy(), feed)
-        moved = Moved._make(one + other for one, other in zip(moved, of_boreholes.result(), strict=True))
+        more = of_boreholes.result()
         self.whole[:] = own + other_heat
-        return moved
+        return Moved(
+            through_boundaries=moved.through_boundaries + more.through_boundaries,
+            through_wells=moved.through_wells + more.through_wells,
+            drawn=moved.drawn + more.drawn,
+        )
 
     def stored_heat(self) -> float:
         return float(self.cells.capacity @ self.whole.ravel())

@@ -193,9 +193,12 @@ class GroundModel:
         shells, wall_ice = self.shells, self._wall_ice
         before = self._surroundings(self.hour, self._from_neighbours)
         # Like the grid's reading, this one is phased in over the hours, so that no step shows.
-        self._from_neighbours = self._neighbours.potential().ravel() if self._neighbours else np.zeros(shells.kind.size)
+        reached, in_plumes = self.day_progress(self.hour + hours), self._in_regional_flow
+        self._from_neighbours = np.zeros(shells.kind.size)
+        if self._neighbours:
+            self._from_neighbours += self._neighbours.potential(reached).ravel()
         if self._plumes:
-            self._from_neighbours += self._in_regional_flow * self._plumes.potential(self._in_regional_flow).ravel()
+            self._from_neighbours += in_plumes * self._plumes.potential(reached, in_plumes).ravel()
         after = self._surroundings(self.hour + hours, self._from_neighbours)
         background = np.array([before.wall, after.wall])
         background[1] -= background[0]

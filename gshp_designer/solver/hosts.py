@@ -34,7 +34,7 @@ class Hosts:
         return Hosts(self._ground, self.rock, flow)
 
     def rounded(self, flow: Floats, cell: float) -> Floats:
-        """`flow` in steps of speed and direction, so that few materials serve. The hosts' own flow is one of the steps."""
+        """`flow` in steps of speed and direction, so that few materials serve. The hosts' own flow is one of them."""
         slight = _SLIGHT_PECLET * self.conductivity / cell
         own_speed = np.arcsinh(self.speed / slight)
         own_direction = np.arctan2(self.flow[..., 1], self.flow[..., 0])

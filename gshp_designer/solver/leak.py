@@ -1,4 +1,4 @@
-"""The heat that flowing groundwater takes from the ground around a borehole, as a loss that depends on the radius alone.
+"""The heat that flowing groundwater takes from around a borehole, as a loss that depends on the radius alone.
 
 A line source in flow cools its surroundings, on average, as it would in still ground that loses k·a² per kelvin and
 volume, with a = C_w·v/2k. Water that goes around the grout crosses the circles near it more slowly, by 1 − r_b²/r².
@@ -38,21 +38,32 @@ class Rings(NamedTuple):
         return cls(edges, np.pi * np.diff(edges**2), 2 * np.pi / np.diff(np.log(nodes)), leaking.clip(0))
 
 
-def wall_response(conductance: Floats, losses: Floats, beyond: Floats | float = 0.0) -> Floats:
-    """The cooling [...] of the first of a chain of rings with these `losses` [..., ring] and a resistance `beyond` it."""
-    resistance = np.zeros(losses.shape[:-1]) + beyond
+def ring_responses(conductance: Floats, losses: Floats) -> Floats:
+    """The cooling [..., ring] of a chain of rings with these `losses` [..., ring], for heat drawn from the first."""
+    outward = _outward_resistances(conductance, losses, 0.0)
+    passed_on = outward[1:] / (outward[1:] + (1 / conductance[:-1]).reshape(-1, *[1] * (losses.ndim - 1)))
+    return np.moveaxis(np.cumprod([outward[0], *passed_on], axis=0), 0, -1)
+
+
+def _outward_resistances(conductance: Floats, losses: Floats, beyond: Floats | float) -> Floats:
+    """The resistance [ring, ...] from each ring outward, where the chain ends in the resistance `beyond`."""
+    resistances = [np.zeros(losses.shape[:-1]) + beyond]
     for ring in reversed(range(len(conductance))):
-        resistance = 1 / (losses[..., ring] + 1 / (resistance + 1 / conductance[ring]))
-    return resistance
+        resistances.append(1 / (losses[..., ring] + 1 / (resistances[-1] + 1 / conductance[ring])))
+    return np.array(resistances[:0:-1])
+
+
+def _wall_response(conductance: Floats, losses: Floats, beyond: Floats | float = 0.0) -> Floats:
+    return np.asarray(_outward_resistances(conductance, losses, beyond)[0])
 
 
 def leak_of(nodes: Floats, drift: float) -> Floats:
-    """The loss of each ring at these `nodes`. In fast flow they are too wide, so it is scaled to answer as thin ones do."""
+    """The loss of each ring at these `nodes`, scaled to answer as thin rings do: in fast flow these are too wide."""
     rings, factor = Rings.at(nodes), 1.0
     if 2 * drift * nodes[0] > _STILL_PECLET:
         thin, factor = _thin_rings(float(nodes[0]), float(nodes[-1]), drift)
-        wanted = wall_response(thin.conductance, factor * drift**2 * thin.leaking_area)
-        responses = wall_response(rings.conductance, np.outer(_FACTORS, drift**2 * rings.leaking_area))
+        wanted = _wall_response(thin.conductance, factor * drift**2 * thin.leaking_area)
+        responses = _wall_response(rings.conductance, np.outer(_FACTORS, drift**2 * rings.leaking_area))
         factor = float(np.interp(-wanted, -responses, _FACTORS))
     return factor * drift**2 * rings.leaking_area
 
@@ -78,7 +89,7 @@ def _unbounded_response(rings: Rings, outer: float, leak: Floats, storage: Float
     losses = np.outer(leak, rings.leaking_area) + np.outer(storage, rings.area)
     # The last node holds the half ring inside it, too.
     last = 1 / _uniform_response(outer, leak + storage) + (leak + storage) * np.pi * (outer**2 - rings.edges[-1] ** 2)
-    return wall_response(rings.conductance, losses, 1 / last)
+    return _wall_response(rings.conductance, losses, 1 / last)
 
 
 @lru_cache(maxsize=4096)

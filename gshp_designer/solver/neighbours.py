@@ -108,9 +108,12 @@ class NearField:
                 groups.append(_Pairs(rows, point, borehole, points[borehole], points[point]))
         return cls(grid, segments, shells, len(segments.radius), groups) if groups else None
 
-    def potential(self, shares: Floats | None = None) -> Floats:
-        """K to add to the grid's reading, as [row, point]. `shares` [segment] scale what the lattice misses."""
-        lagged = self._shells.lagged
+    def potential(self, progress: float, shares: Floats | None = None) -> Floats:
+        """K to add to the grid's reading, as [row, point], at this `progress`, 0 to 1, through the grid's step.
+
+        `shares` [segment] scale what the lattice misses.
+        """
+        lagged = self._shells.lagged_at(progress)
         total = -(self._missing @ (lagged if shares is None else shares * lagged).ravel())
         if self._from_shells.nnz:
             total += self._from_shells @ self._shells.local().ravel()
@@ -178,16 +181,19 @@ def _pair_weights(grid: Grid, segments: Segments, shells: Shells, pairs: _Pairs)
     by_kind = np.array([radial.responses(rates) for radial in shells.radials]).transpose(1, 2, 0, 3)
     kind = shells.kind[row, borehole]
     of_drawn, of_sink = weights[0] * by_kind[:, :, kind, inner] + weights[1] * by_kind[:, :, kind, inner + 1]
+    of_wall = by_kind[0][:, kind, 0]
     exact, on_lattice = np.empty((2, len(rates), len(distance)))
     lattice = LatticePairs(grid, pairs.axis, pairs.axis + offsets)
     for material, own in groups_of(shells.hosts.material[row, borehole]):
         response, beyond = shells.responses[material], own[outside[own]]
         exact[:, own] = response.exact_around(distance[own])
         exact[:, beyond] = response.exact_at(offsets[beyond])
-        # The water's way around the grout cools the wall further, which fades outward as the local part does.
-        around = response.of_flow_around(segments.radius[borehole[own]])
-        exact[:, own] += around * of_drawn[:, own] / by_kind[0, 0, kind[own], 0]
+        # A cylinder cools its wall more than a line does, above all in flow. That fades outward as the local part does.
+        beyond_line = response.beyond_line_source(segments.radius[borehole[own]])
+        exact[:, own] += beyond_line * of_drawn[:, own] / of_wall[:, own]
         on_lattice[:, own] = response.on_lattice(lattice, own)
-    # The correction acts on the handed heat, which lags behind the drawn heat.
-    missing = (exact - of_drawn) * (1 + rates[:, None] * shells.lag[row, borehole]) + of_sink - on_lattice
+    # The correction acts on the handed heat, which lags behind the drawn heat. It makes up for that lag, except
+    # toward the wall, where it would only magnify the shells' own small error.
+    lead = rates[:, None] * shells.lag[row, borehole] * (1 - of_drawn[0] / of_wall[0])
+    missing = (exact - of_drawn) * (1 + lead) + of_sink - on_lattice
     return distance, inner, weights, shells.filters.fit(missing)

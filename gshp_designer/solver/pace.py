@@ -14,7 +14,7 @@ _OFF_THE_CHORD = 0.002  # K, in the mean along a borehole
 
 
 def hours_per_step(cell: float, diffusivity: float) -> int:
-    """A day, or a part of one where heat crosses a `cell` (m) at the boreholes so soon that the shells would feel it."""
+    """A day, or a part of one where heat crosses a `cell` (m) so soon that the shells would feel the step."""
     longest = _COUPLING_FOURIER * cell**2 / (diffusivity * HOUR)
     return max(hours for hours in (3, 4, 6, 8, 12, 24) if hours == 3 or hours <= longest)
 

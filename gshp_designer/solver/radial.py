@@ -11,7 +11,7 @@ import numpy as np
 
 from gshp_designer.arrays import Floats
 from gshp_designer.physics.pipes import Interior
-from gshp_designer.solver.leak import Rings, leak_of, wall_response
+from gshp_designer.solver.leak import Rings, leak_of, ring_responses
 
 SINK_WIDTH = 0.58
 """σ of the Gaussian sink in cells: about how much giving to the grid and reading from it blur a line source."""
@@ -52,19 +52,14 @@ class Radial:
         return np.asarray(self.to_nodes[self.wall :] @ (self.drawn_gain - self.sink_gain))
 
     def responses(self, rates: Floats) -> Floats:
-        """K per W/m at each shell, as [(drawn at the first node, through the sink), rate, shell].
+        """K per W/m at each shell, as [(drawn at the wall of an empty borehole, through the sink), rate, shell].
 
         They are Laplace transforms, at the values `rates` (1/s) of s.
         """
-        reached = self.rate / (self.rate + rates[:, None])
-        return np.asarray(
-            np.array([self.drawn_gain * reached, self.sink_gain * reached]) @ self.to_nodes[self.wall :].T
-        )
-
-    def hollow_response(self, rates: Floats) -> Floats:
-        """The same [rate] at the wall for heat drawn there, were the borehole empty."""
         admittance = self.leak[self.wall :] + rates[:, None] * self.ground_capacity
-        return wall_response(self.conductance[self.wall :], admittance)
+        of_drawn = ring_responses(self.conductance[self.wall :], admittance)
+        of_sink = (self.sink_gain * self.rate / (self.rate + rates[:, None])) @ self.to_nodes[self.wall :].T
+        return np.array([of_drawn, of_sink])
 
 
 def shell_radii(radius: float, cell: float, count: int) -> Floats:

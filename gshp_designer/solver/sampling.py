@@ -32,8 +32,9 @@ class _Columns:
             self._is_far &= np.linalg.norm(axes - points[:, None], axis=2).min(axis=1) >= NEAR * grid.cell
 
     def _near_field(self) -> NearField | None:
-        model = self._model
-        return model and NearField.at_points(model.grid, model.segments, model.shells, self._points, self._depths)
+        if (model := self._model) is None:
+            return None
+        return NearField.at_points(model.grid, model.segments, model.shells, self._points, self._depths)
 
     def read(self) -> Floats:
         """The grid's potential [level, point]."""
@@ -49,8 +50,8 @@ class _Columns:
         at_rest = tables.by_rock(tables.to_temperature, self._rocks, potential - reading)
         if self._near and self._model and self._near.version != self._model.shells.version:
             self._near = self._near_field()
-        if self._near and ground.segments:
-            potential[ground.segments.rows] += self._near.potential()
+        if self._near and self._model:
+            potential[self._model.segments.rows] += self._near.potential(self._model.day_progress(hour))
         return tables.by_rock(tables.to_temperature, self._rocks, potential) - at_rest
 
 

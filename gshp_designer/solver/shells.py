@@ -68,6 +68,7 @@ class Shells:
         self.pending = np.zeros_like(segments.length)  # J/m drawn from the shells but not yet from the grid
         self.handed = np.zeros_like(segments.length)  # W/m
         self.lagged = np.zeros(self._missed.shape)  # [lag, segment]: `handed` behind each of the `filters`
+        self._last_shares = np.zeros(len(self.lagged))
 
     def stand_in(self, hosts: Hosts) -> None:
         """Take the modes and the calibration that belong to these `hosts`. The amplitudes stay as they are."""
@@ -108,7 +109,8 @@ class Shells:
             exact = self.responses[self.hosts.material.flat[segment]].at_wall(float(nodes[0]), speed)
             if len(self._kinds) == _MOST_KINDS_KEPT:
                 self._kinds.clear()
-            self._kinds[key] = radial, exact - radial.hollow_response(rates) + radial.responses(rates)[1, :, 0]
+            of_drawn, of_sink = radial.responses(rates)[..., 0]
+            self._kinds[key] = radial, exact - of_drawn + of_sink
         return self._kinds[key]
 
     def change_hosts(self, hosts: Hosts) -> None:
@@ -177,9 +179,18 @@ class Shells:
         self.pending -= self.handed * seconds
 
     def correction(self, seconds: float) -> Floats:
-        """Let the `seconds` of a hand-over pass. Returns the K [segment] that grid and shells then miss at each wall."""
-        missed = follow_with_lags(self.lagged, self.handed.ravel(), self.filters.shares(seconds), self._missed)
+        """Let the `seconds` of a hand-over pass. Returns the K [segment] that grid and shells then miss at walls."""
+        self._last_shares = self.filters.shares(seconds)
+        missed = follow_with_lags(self.lagged, self.handed.ravel(), self._last_shares, self._missed)
         return np.asarray((self._end_relief * self.handed).ravel() - missed)
+
+    def lagged_at(self, progress: float) -> Floats:
+        """`lagged` at this `progress`, 0 to 1, through the last hand-over. It changes evenly, as the grid does."""
+        if progress == 1:
+            return self.lagged
+        to_go = self.handed.ravel() - self.lagged
+        gone = to_go * (self._last_shares / (1 - self._last_shares).clip(1e-9))[:, None]
+        return np.asarray(self.lagged - (1 - progress) * gone)
 
     def local(self) -> Floats:
         """The local part of the potential, K, as [shell, segment]."""

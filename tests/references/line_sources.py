@@ -1,6 +1,7 @@
 """The moving finite line source under a surface at fixed temperature (Molina-Giraldo and others, 2011)."""
 
 import numpy as np
+from scipy.interpolate import CubicSpline
 from scipy.special import erf, exp1, i0
 
 
@@ -38,11 +39,20 @@ def cooling(offsets, hours, k, capacity, velocity, top, length, depth=None, radi
     return np.trapezoid(across * along, np.log(s), axis=0) / (4 * np.pi * k)
 
 
+def flow_around_resistance(k, speed, radius):
+    """K per W/m that a tight cylinder adds to the moving line source, interpolated in resolved steady solutions."""
+    peclet = np.log([0.03, 0.1, 0.3, 1, 3, 10])
+    line, tight = np.array([[4.316, 3.116, 2.041, 0.983, 0.352, 0.101], [4.323, 3.153, 2.173, 1.316, 0.787, 0.437]])
+    added, own = CubicSpline(peclet, np.log(tight - line)), 4.2e6 * speed * radius / k
+    return np.exp(added(np.log(own))) / (2 * np.pi * k) if own > 0.01 else 0.0
+
+
 def mean_wall_cooling(points, hours, k, capacity, velocity, top, length, radius):
-    """K per W/m for equal boreholes that all draw the same W/m."""
+    """K per W/m for equal boreholes that all draw the same W/m, with the water going around their grout."""
     points = np.array(points, float)
     offsets = (points[:, None] - points).reshape(-1, 2)
-    return cooling(offsets, hours, k, capacity, velocity, top, length, radius=radius).sum() / len(points)
+    lines = cooling(offsets, hours, k, capacity, velocity, top, length, radius=radius).sum() / len(points)
+    return lines + flow_around_resistance(k, np.hypot(*velocity), radius)
 
 
 def response_test_record(watts, seconds=600):
