@@ -97,7 +97,7 @@ def tilt() -> None:
 def ice() -> None:
     rows = []
     for name, case in ICE_CASES.items():
-        ours, reference = case.compare()
+        ours, reference = case.simulated(), case.resolved()
         wall, heat, volume, radius = (max(each, key=abs) for each in ours - reference)
         heat, volume = 100 * heat / reference[1].max(), 100 * volume / reference[2].max()
         rows.append([name.capitalize(), f"{wall:+.2f}", f"{heat:+z.1f}", f"{volume:+.1f}", f"{radius:+.2f}"])

@@ -7,7 +7,9 @@ import numpy as np
 from tests.helpers import holes, make_project, simulate, soil, square
 from tests.references import resolved
 
-DAYS = np.array([3, 10, 30, 60, 120, 130, 180])
+WORKING_DAYS = 120
+RESTING_DAYS = 60
+_FLUX = 0.06  # W/m², under the layered cases
 _PLANE_LENGTH = 2000  # m; so long that the ends do not count
 _LAYERS = [
     soil(0.5, thickness=6, conductivity=1.3),
@@ -25,28 +27,31 @@ class IceCase:
     points: list = field(default_factory=lambda: [(0, 0)])
     length: float = _PLANE_LENGTH
 
-    def compare(self, quality="normal"):
-        """The solver's and the reference's wall temperature, power, ice volume and ice radius, as [figure, day]."""
-        is_plane, boreholes = self.length == _PLANE_LENGTH, holes(self.points, self.length, 1)
-        flux, scale = (0, self.length) if is_plane else (0.06, 1)
+    def simulated(self, quality="normal"):
+        """The solver's wall temperature, power, ice volume and ice radius at the end of every day, as [figure, day]."""
+        flux, scale = (0, self.length) if self.length == _PLANE_LENGTH else (_FLUX, 1)
         value = self.value * len(self.points) * self.length if self.kind == "power" else self.value
         season = [{"from": "01-01", "to": "04-30"}]
         operation = {"kind": f"fixed_{self.kind}", self.kind: value, "schedule": season, "between_runs": "still"}
         options = {"layers": self.layers, "temperature": self.temperature, "flux": flux, "quality": quality}
-        run = simulate(make_project(boreholes, operation, days=DAYS[-1], **options))
-        ours = np.array([run.wall_temperature, run.power / scale, run.ice_volume / scale, run.ice_radius])[
-            :, 24 * DAYS - 1
-        ]
+        boreholes = holes(self.points, self.length, 1)
+        run = simulate(make_project(boreholes, operation, days=WORKING_DAYS + RESTING_DAYS, **options))
+        return np.array([run.wall_temperature, run.power / scale, run.ice_volume / scale, run.ice_radius])[:, 23::24]
 
-        if is_plane:
-            mesh = resolved.plane(self.points, 0.075, self.temperature, self.layers[0].get("darcy_velocity", (0, 0)))
+    def resolved(self, impedance=0, longest_hours=24, **meshing):
+        """The same by the resolved model. A plane's power and volume are per metre."""
+        if self.length == _PLANE_LENGTH:
+            velocity = self.layers[0].get("darcy_velocity", (0, 0))
+            mesh = resolved.plane(self.points, 0.075, self.temperature, velocity, **meshing)
         else:
-            mesh = resolved.axisymmetric(self.layers, boreholes[0], self.temperature, flux)
-        steps = resolved.phase(120, self.kind, value / scale if self.kind == "power" else value) + resolved.phase(
-            60, "off", 0
-        )
-        rows = resolved.solve(mesh, self.layers, steps)
-        return ours, rows[np.searchsorted(rows[:, 0], 86400 * DAYS - 1), 1:].T
+            borehole = holes(self.points, self.length, 1)[0]
+            mesh = resolved.axisymmetric(self.layers, borehole, self.temperature, _FLUX, **meshing)
+        value = self.value * mesh.wall_length.sum() if self.kind == "power" else self.value
+        steps = resolved.phase(WORKING_DAYS, self.kind, value, longest_hours)
+        steps += resolved.phase(RESTING_DAYS, "off", 0, longest_hours)
+        rows = resolved.solve(mesh, self.layers, steps, impedance=impedance)
+        midnights = 86400 * np.arange(1, WORKING_DAYS + RESTING_DAYS + 1)
+        return rows[np.searchsorted(rows[:, 0], midnights - 1), 1:].T
 
 
 ICE_CASES = {

@@ -1,7 +1,7 @@
 """Resolved enthalpy models that share no code with the solver: one mesh, one scale, temperatures as they are.
 
 A model is a network of cells and faces. `plane` meshes a horizontal slab with many boreholes and flow by Voronoi
-cells; `axisymmetric` meshes one borehole in layers. Steps are backward Euler, solved by Newton on enthalpy.
+cells; `axisymmetric` meshes one borehole in layers. Steps are of second order (BDF2), solved by Newton on enthalpy.
 """
 
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ from itertools import pairwise
 import numpy as np
 from scipy.sparse import coo_array, diags_array
 from scipy.sparse.linalg import splu
-from scipy.spatial import KDTree, Voronoi
+from scipy.spatial import Delaunay, KDTree, Voronoi
 
 LATENT = 333.6e6
 WATER = 4.2e6
@@ -49,14 +49,16 @@ class Mesh:
     walls: np.ndarray  # the cell at each piece of borehole wall
     wall_length: np.ndarray  # m of borehole that each piece stands for
     wall_half: np.ndarray  # resistance × conductivity from the wall to the cell's node, per metre
-    distance: np.ndarray  # from the nearest borehole's axis
+    nodes: np.ndarray  # [cell, 2]: x and y, or radius and depth
+    axes: np.ndarray | None = None  # [borehole, 2], of a plane
+    velocity: tuple = (0, 0)  # m/s, far from the boreholes
 
 
-def axisymmetric(layers, borehole, surface, flux=0.0, rings=60):
+def axisymmetric(layers, borehole, surface, flux=0.0, rings=60, levels=14):
     top, bottom = borehole["buried_depth"], borehole["buried_depth"] + borehole["length"]
     tops = np.cumsum([0] + [layer["thickness"] for layer in layers[:-1]])
     marks = np.unique([*tops, top, bottom, bottom + 25])
-    parts = [a + (b - a) * (1 - np.cos(np.linspace(0, np.pi, 15)[1:])) / 2 for a, b in pairwise(marks)]
+    parts = [a + (b - a) * (1 - np.cos(np.linspace(0, np.pi, levels + 1)[1:])) / 2 for a, b in pairwise(marks)]
     z = np.concatenate([[-1e-6, 0], *parts])
     r = np.append(0, np.geomspace(borehole["radius"], 30, rings))
     zc, rc, dz = (z[1:] + z[:-1]) / 2, np.append(r[1] / 2, np.sqrt(r[2:] * r[1:-1])), np.diff(z)
@@ -77,8 +79,17 @@ def axisymmetric(layers, borehole, surface, flux=0.0, rings=60):
     return Mesh(
         np.outer(dz, area).ravel(), np.repeat(layer, rings), np.repeat(start, rings), fixed.ravel(),
         faces[solid], halves[solid], np.zeros(solid.sum()), index[drilled, 1], dz[drilled],
-        np.full(drilled.sum(), np.log(rc[1] / r[1]) / (2 * np.pi)), np.tile(rc, len(zc)),
+        np.full(drilled.sum(), np.log(rc[1] / r[1]) / (2 * np.pi)),
+        np.dstack(np.meshgrid(rc, zc)).reshape(-1, 2),
     )  # fmt: skip
+
+
+def _stream_function(places, centres, radius, velocity):
+    """m²/s at `places` [place, 2], of potential flow around cylinders: a uniform flow and a dipole in each."""
+    across = np.array([-velocity[1], velocity[0]], float)
+    offsets = places[:, None] - centres
+    squared = np.maximum((offsets**2).sum(axis=2), radius**2)
+    return places @ across - (offsets @ across * radius**2 / squared).sum(axis=1)
 
 
 def plane(points, radius, temperature, velocity=(0, 0), reach=14.0, spokes=24, spacing=0.3):
@@ -111,23 +122,93 @@ def plane(points, radius, temperature, velocity=(0, 0), reach=14.0, spokes=24, s
     width, joins = np.hypot(*(ends[:, 1] - ends[:, 0]).T), nodes[faces[:, 1]] - nodes[faces[:, 0]]
     gap = np.hypot(*joins.T)
     volume = np.bincount(faces.ravel(), np.repeat(width * gap / 4, 2), len(nodes))
-    # Water passes through the hole as the moving line source assumes: its cells conduct nothing and hold no heat.
+    # The hole's cells conduct nothing and hold no heat, and water goes around them.
     hole = ring_of == 0
+    stream = _stream_function(diagram.vertices, points, radius, velocity)
+    at_wall = np.unique(corners[kept][hole[faces].any(axis=1)])
+    stream[at_wall] = _stream_function(points, points, radius, velocity)[tree.query(diagram.vertices[at_wall])[1]]
+    along = ends[:, 1] - ends[:, 0]
+    turn = np.sign(joins[:, 0] * along[:, 1] - joins[:, 1] * along[:, 0])
+    carried = WATER * turn * np.diff(stream[corners[kept]])[:, 0]
     real = width > 1e-9
     halves = np.repeat((gap / 2 / np.maximum(width, 1e-9))[:, None], 2, axis=1)
+    # A whole sector of a ring conducts as the logarithm says. Its polygon would conduct 0.8 % too well.
+    is_sector = np.isclose(width / gap, np.tan(np.pi / spokes) * (ratio + 1) / (ratio - 1))
+    halves[is_sector] = np.log(ratio) * spokes / (4 * np.pi)
     halves[hole[faces].any(axis=1)] = 1e9
     walls = np.flatnonzero(ring_of == 1)
     return Mesh(
         np.where(hole, 1e-9, volume) + fixed, np.zeros(len(nodes), int), np.full(len(nodes), float(temperature)), fixed,
-        faces[real], halves[real], (WATER * joins @ np.array(velocity, float) * width / gap)[real],
+        faces[real], halves[real], carried[real],
         walls, np.full(len(walls), 1 / spokes), np.full(len(walls), np.log(radii[1] / radius) / (2 * np.pi)),
-        tree.query(nodes)[0],
+        nodes, points, velocity,
     )  # fmt: skip
 
 
-def solve(mesh, layers, steps, resistance=0.1, sharing="parallel"):
+def ice_radius(mesh, materials):
+    """A function of the cells' temperatures: how far frozen ground gets from the nearest borehole's axis, m.
+
+    The isotherm is interpolated between nodes. The furthest point can also lie where no node does: on the boundary
+    between two layers, or on a line halfway between two boreholes.
+    """
+    melting = np.array([each.melting if each.water else -999 for each in materials])[mesh.material]
+    a, b = mesh.faces[mesh.halves[:, 0] < 1e9].T
+    melting[np.setdiff1d(np.arange(len(melting)), [a, b])] = -999  # inside a hole
+    tree = None if mesh.axes is None else KDTree(mesh.axes)
+
+    def furthest(places):
+        return (tree.query(places)[0] if tree else places[:, 0]).max(initial=0)
+
+    def along_lines(places, above_melting, first, second):
+        crossing = (above_melting[first] < 0) != (above_melting[second] < 0)
+        i, j = first[crossing], second[crossing]
+        part = above_melting[i] / (above_melting[i] - above_melting[j])
+        return furthest(np.vstack([places[i] + part[:, None] * (places[j] - places[i]), places[above_melting < 0]]))
+
+    alike = mesh.material[a] == mesh.material[b]
+    if tree:
+        samples = np.mgrid[tuple(slice(each.min() - 3, each.max() + 3, 0.01) for each in mesh.axes.T)].reshape(2, -1).T
+        samples = samples[np.ptp(tree.query(samples, 2)[0], axis=1) < 0.01]
+        triangles = Delaunay(mesh.nodes)
+        found = triangles.find_simplex(samples)
+        shares = np.einsum("pij,pj->pi", triangles.transform[found, :2], samples - triangles.transform[found, 2])
+        corners, shares = triangles.simplices[found], np.column_stack([shares, 1 - shares.sum(axis=1)])
+    else:
+        corners = mesh.faces[~alike]
+        resistivity = np.array([1 / each.k[-1] for each in materials])[mesh.material]
+        shares = (mesh.halves[~alike] * resistivity[corners])[:, ::-1]
+        shares = shares / shares.sum(axis=1, keepdims=True)
+        samples = mesh.nodes[corners[:, 0]]
+    # Samples on one boundary follow each other outward.
+    inner = np.flatnonzero(np.diff(corners[:, 0]) == 1) if not tree else np.zeros(0, int)
+
+    def radius(temperature):
+        between = (temperature[corners] * shares).sum(axis=1) - melting[corners].max(axis=1)
+        among_nodes = along_lines(mesh.nodes, temperature - melting, a[alike], b[alike])
+        return max(among_nodes, along_lines(samples, between, inner, inner + 1))
+
+    return radius
+
+
+def _carried_around_ice(mesh, permeability):
+    """`Mesh.carried` where the cells have this relative `permeability`, and the edges keep their heads."""
+    conductance = 1 / (mesh.halves / permeability[mesh.faces]).sum(axis=1)
+    matrix = _exchange(mesh, conductance, conductance) + diags_array(1e12 * mesh.fixed)
+    head = splu(matrix.tocsc()).solve(-1e12 * mesh.fixed * (mesh.nodes @ mesh.velocity))
+    return -WATER * conductance * np.diff(head[mesh.faces])[:, 0]
+
+
+def _exchange(mesh, forward, backward):
+    """The matrix of what leaves each cell, where a face passes forward·first − backward·second."""
+    (a, b), count = mesh.faces.T, len(mesh.volume)
+    entries = np.concatenate([forward, -backward, -forward, backward])
+    return coo_array((entries, (np.concatenate([a, a, b, b]), np.concatenate([a, b, a, b]))), (count, count))
+
+
+def solve(mesh, layers, steps, resistance=0.1, sharing="parallel", impedance=0):
     """Run `steps` of (seconds, kind, value), with kind "power" (W), "temperature" (°C) or "off".
 
+    Ice lowers the permeability by 10^(−impedance × its share of the volume), down to a millionth.
     Returns, at the end of each step, rows of time, mean wall temperature, power, ice volume and ice radius.
     """
     materials, count = [Material(layer) for layer in layers], len(mesh.volume)
@@ -140,18 +221,25 @@ def solve(mesh, layers, steps, resistance=0.1, sharing="parallel"):
         return result
 
     water = np.array([material.water for material in materials])[mesh.material]
-    melting = np.array([material.melting if material.water else -999 for material in materials])[mesh.material]
+    radius_of = ice_radius(mesh, materials)
     (a, b), walls, length = mesh.faces.T, mesh.walls, mesh.wall_length
     temperature, time, rows = mesh.start.copy(), 0.0, []
     enthalpy = lookup(temperature, "t", "h")
-    for seconds, kind, value in steps:
-        before = enthalpy
+    carried = mesh.carried
+    earlier, last_step = enthalpy, (np.inf, None, None)
+    for duration, kind, value in steps:
+        # BDF2 with uneven steps is backward Euler from an extrapolated start. It begins anew when the load jumps.
+        ratio = duration / last_step[0] if (kind, value) == last_step[1:] else 0
+        seconds = duration * (1 + ratio) / (1 + 2 * ratio)
+        before = enthalpy + ratio**2 / (1 + 2 * ratio) * (enthalpy - earlier)
+        earlier, last_step = enthalpy, (duration, kind, value)
+        if impedance:
+            ice = water * (1 - lookup(temperature, "t", "x"))
+            carried = _carried_around_ice(mesh, np.maximum(10 ** (-impedance * ice), 1e-6))
         for _ in range(40):
             k = lookup(temperature, "t", "k")
             conductance = 1 / (mesh.halves[:, 0] / k[a] + mesh.halves[:, 1] / k[b])
-            peclet = np.clip(mesh.carried / conductance + 1e-12, -600, 600)
-            backward = np.where(peclet > -600, conductance * peclet / np.expm1(peclet), -mesh.carried)
-            forward = backward + mesh.carried
+            backward = np.maximum(conductance - carried / 2, np.maximum(-carried, 0))  # the hybrid scheme
             side = np.where(enthalpy >= 0, 1e-6, -1e-6)
             capacity = (lookup(temperature + side, "t", "h") - lookup(temperature, "t", "h")) / side
             storage = mesh.volume * capacity / seconds + 1e12 * mesh.fixed
@@ -160,8 +248,7 @@ def solve(mesh, layers, steps, resistance=0.1, sharing="parallel"):
             coupling = np.zeros(count)
             if kind != "off" and sharing == "parallel":
                 coupling[walls] = length / (resistance + to_wall)
-            entries = np.concatenate([forward, -backward, -forward, backward])
-            matrix = coo_array((entries, (np.concatenate([a, a, b, b]), np.concatenate([a, b, a, b]))), (count, count))
+            matrix = _exchange(mesh, backward + carried, backward)
             factors = splu((matrix + diags_array(storage + coupling)).tocsc(), permc_spec="MMD_AT_PLUS_A")
             if coupling.any():
                 free, per_kelvin = factors.solve(known), factors.solve(coupling)
@@ -176,21 +263,15 @@ def solve(mesh, layers, steps, resistance=0.1, sharing="parallel"):
             previous, temperature = temperature, lookup(enthalpy, "h", "t")
             if np.abs(temperature - solved).max() < 2e-3 and np.abs(temperature - previous).max() < 0.5:
                 break
-        time += seconds
+        time += duration
         wall = np.average(temperature[walls] - drawn * to_wall, weights=length)
         ice = (mesh.volume * water * (1 - lookup(temperature, "t", "x")))[~mesh.fixed].sum()
-        crossing = ((temperature[a] < melting[a]) != (temperature[b] < melting[b])) & (
-            mesh.material[a] == mesh.material[b]
-        )
-        i, j = a[crossing], b[crossing]
-        part = (melting[i] - temperature[i]) / (temperature[j] - temperature[i])
-        radius = (mesh.distance[i] + part * (mesh.distance[j] - mesh.distance[i])).max(initial=0)
-        rows.append((time, wall, drawn @ length, ice, max(radius, mesh.distance[temperature < melting].max(initial=0))))
+        rows.append((time, wall, drawn @ length, ice, radius_of(temperature)))
     return np.array(rows)
 
 
 def phase(days, kind, value, longest_hours=24):
     """Steps for one stretch of constant operation: short at first, and ending on every midnight."""
     first_day = np.diff(np.append(0, np.geomspace(600, 86400, 14)))
-    per_day = [4 if day < 5 else 24 // longest_hours for day in range(1, days)]
+    per_day = [max(4 if day < 3 else 2 if day < 6 else 1, 24 // longest_hours) for day in range(1, days)]
     return [(seconds, kind, value) for seconds in [*first_day, *(86400 / n for n in per_day for _ in range(n))]]

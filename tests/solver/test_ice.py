@@ -7,19 +7,22 @@ from scipy.special import exp1
 
 from gshp_designer.physics.geotherm import undisturbed_temperature
 from tests.helpers import held, holes, make_project, power, simulate, soil, square
-from tests.references.ice_cases import ICE_CASES
+from tests.references.ice_cases import ICE_CASES, WORKING_DAYS
 
 
 @pytest.mark.parametrize("name", ICE_CASES)
 def test_against_a_resolved_model(name):
-    case = ICE_CASES[name]
-    (wall, drawn, volume, radius), reference = case.compare()
+    case, days = ICE_CASES[name], np.array([3, 10, 30, 60, 120, 130, 180]) - 1
+    ours, reference = case.simulated(), case.resolved()
     if name == "two boreholes in fast flow":
-        # Frozen shells get no warming from the flow, while the resolved model lets water pass through the ice.
-        assert (wall < reference[0] + 0.05).all()
-        assert wall == pytest.approx(reference[0], abs=0.5)
+        # Ice keeps the water from the shells but not from the grid, so it blocks the flow in part.
+        wall, _, volume, _ = ours
+        assert (wall < reference[0] + 0.3).all()
+        assert (wall > case.resolved(impedance=50)[0] - 0.3).all()
+        assert wall[:WORKING_DAYS] == pytest.approx(reference[0, :WORKING_DAYS], abs=0.3)
         assert volume == pytest.approx(reference[2], abs=0.15 * reference[2].max())
         return
+    (wall, drawn, volume, radius), reference = ours[:, days], reference[:, days]
     assert wall == pytest.approx(reference[0], abs=0.3)  # the tolerance of the freezing cases
     assert drawn == pytest.approx(reference[1], rel=0.025, abs=1e-6)
     assert volume == pytest.approx(reference[2], abs=0.05 * reference[2].max())
@@ -29,6 +32,22 @@ def test_against_a_resolved_model(name):
         assert radius / reference[3] == pytest.approx(0.85, abs=0.15)
     elif len(case.points) == 1:
         assert radius == pytest.approx(reference[3], rel=0.08)
+
+
+@pytest.mark.parametrize("velocity", [1e-6, 1e-5])
+def test_the_first_ice_makes_no_jump_in_flowing_water(velocity):
+    """The nonlinear step must lose as much to the flow as the linear one."""
+
+    def wall(melting_point):
+        layer = soil(darcy_velocity=[velocity, 0], porosity=0.01)  # next to no latent heat
+        layer["freezing"]["melting_point"] = melting_point
+        run = simulate(make_project(holes(length=2000), power(60000), layers=[layer], temperature=2, days=30))
+        return run.wall_temperature[24:], run.ice_volume.max()
+
+    linear, no_ice = wall(-30)
+    freezing, some_ice = wall(linear.min() + 0.1)
+    assert no_ice == 0 < some_ice
+    assert freezing == pytest.approx(linear, abs=0.02)
 
 
 def test_ice_radius_follows_the_line_sink_solution():
