@@ -194,3 +194,11 @@ def column(surface, depths=(), *, ground=None, boreholes=(), operation=None, **m
 def anchors_in(page):
     headings = re.findall(r"^#+ (.*)", page.read_text(encoding="utf-8"), re.MULTILINE)
     return ["-".join(re.sub(r"[^\w -]", "", each.lower()).split()) for each in headings]
+
+
+def as_of_version(path, version="0.1.0"):
+    """Marks a result or a study as another version's."""
+    import h5py  # which benchmarks keep out of their own memory
+
+    with h5py.File(path, "r+") as file:
+        file.attrs["program_version"] = version

@@ -22,10 +22,12 @@ from gshp_designer.results.figures import (
     totals_table,
     yearly_table,
 )
+from gshp_designer.results.margins import Margin
 from gshp_designer.results.reader import Result
 from gshp_designer.results.soil_figures import soil_tables, soil_years
 from gshp_designer.results.summary import Summary
 from gshp_designer.results.texts import Figure
+from gshp_designer.results.verdict import Verdict
 from gshp_designer.results.water_figures import water_tables
 
 _VERDICTS = {True: "ok: ", False: "FAILS: ", None: ""}
@@ -34,19 +36,33 @@ _MOST_COLUMNS = 8
 
 def as_data(result: Result) -> dict[str, Any]:
     summary, circuits = result.summary(), [name or MAIN_CIRCUIT for name in result.project.circuit_names]
+    verdict = result.verdict(result.project.limits)
     return {
         "scenario": result.scenario.name,
         "output": str(result.path),
         "complete": result.complete,
         "energy_imbalance": result.energy_imbalance,
         **dataclasses.asdict(summary.overall),
-        "margins": {each.key: each.margin for each in result.margins(result.project.limits)},
+        **verdict_data(verdict),
+        "governing": margin_data(verdict.governing),
+        "margins": {each.key: each.margin for each in verdict.margins},
         "warnings": list(result.warnings),
         "years": [dataclasses.asdict(year) for year in summary.years],
         "circuits": {name: _circuit_data(result.summary(name)) for name in (circuits if len(circuits) > 1 else ())},
         "water": (water := result.water_summary()) and dataclasses.asdict(water),
         "soil": (soil := result.soil_summary()) and dataclasses.asdict(soil),
     }
+
+
+def verdict_data(verdict: Verdict) -> dict[str, Any]:
+    return {
+        "verdict": verdict.state,
+        "verdict_message": " ".join([verdict.in_words(), *verdict.reasons, *verdict.notes]),
+    }
+
+
+def margin_data(margin: Margin | None) -> dict[str, Any] | None:
+    return {**dataclasses.asdict(margin), "margin": margin.margin} if margin else None
 
 
 def _circuit_data(summary: Summary) -> dict[str, Any]:
@@ -101,8 +117,12 @@ def print_comparison(base: Project, results: Sequence[Result]) -> None:
 
 
 def _print_margins(named: Sequence[tuple[str, Result]]) -> None:
-    if len(rows := margin_table(named, named[0][1].project.limits)) > 1:
+    verdicts = [(name, result.verdict(result.project.limits)) for name, result in named]
+    if len(rows := margin_table(verdicts)) > 1:
         print_table(rows, "left")
+    for name, verdict in verdicts:
+        if remarks := (*verdict.reasons, *verdict.notes):
+            _print(f"{name}: {' '.join(remarks)}\n")
 
 
 def _print_totals(named: Sequence[tuple[str, Result]]) -> None:

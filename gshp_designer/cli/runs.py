@@ -71,7 +71,9 @@ def stored_or_run(project_file: Path, project: Project, name: str) -> Result:
     with suppress(InputError):
         result = find_result(project_file, project, scenario := find_scenario(project, name))
         if result and result.complete and result.is_current(project, scenario):
-            return result
+            if not result.outdated:
+                return result
+            _console.print(f'Scenario "{name}" runs again, as version {result.program_version} computed its result.')
     return run_with_progress(project_file, project, name, None)
 
 

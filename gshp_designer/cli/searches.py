@@ -1,6 +1,5 @@
 """`gshp size`, `gshp layout` and `gshp check-grid`."""
 
-import dataclasses
 import sys
 from collections.abc import Generator
 from pathlib import Path
@@ -15,6 +14,7 @@ from gshp_designer.design.layout import find_layouts
 from gshp_designer.design.sizing import Sizing, size, worth_in_words
 from gshp_designer.design.trials import Progress
 from gshp_designer.exchange import units
+from gshp_designer.project.design_period import duration_text, lasting_design_period
 from gshp_designer.project.editing import with_site
 from gshp_designer.project.errors import InputError
 from gshp_designer.project.files import load, save
@@ -32,25 +32,26 @@ def _finish(file: Path, steps: Generator[Progress, None, Found]) -> Found:
 
 
 def _as_data(sizing: Sizing) -> dict[str, Any]:
-    governing, best, longest = sizing.governing, sizing.found.best.outcome, sizing.found.greatest
+    longest = sizing.found.greatest
     key, answer = "load_factor" if sizing.of_load else "length", sizing.answer
     return {
         key: answer if sizing.works else None,
         "feasible": sizing.works,
+        **printing.verdict_data(sizing.verdict),
         f"nearest_{key}": answer,
         "longest_length": longest and longest.size,
         "boreholes": len(sizing.site.own_boreholes),
         "total_length": sizing.site.active_length,
-        "governing": governing and {**dataclasses.asdict(governing), "margin": governing.margin},
-        "margins": {each.key: each.margin for each in best.margins},
+        "governing": printing.margin_data(sizing.governing),
+        "margins": {each.key: each.margin for each in sizing.verdict.margins},
         "runs": len(sizing.found.samples),
         "message": sizing.in_words(),
         "warnings": sizing.warnings,
     }
 
 
-def _conclude(file: Path, scenario: Scenario, sizing: Sizing, apply: bool) -> None:
-    for warning in sizing.warnings:
+def _conclude(file: Path, scenario: Scenario, sizing: Sizing, apply: bool, as_json: bool) -> None:
+    for warning in filter(None, (*sizing.warnings, sizing.objection if as_json else "")):
         click.echo(f"Warning: {warning}", err=True)
     if not sizing.works:
         click.echo(f"Error: {file}: {sizing.in_words()}", err=True)
@@ -58,13 +59,14 @@ def _conclude(file: Path, scenario: Scenario, sizing: Sizing, apply: bool) -> No
     if apply:
         project = load(file)  # without the quality of this one command
         row = [each.name for each in project.scenarios].index(scenario.name)
-        scenarios = (
-            *project.scenarios[:row],
-            sizing.scenario if sizing.of_load else scenario,
-            *project.scenarios[row + 1 :],
-        )
+        applied = sizing.scenario if sizing.of_load else lasting_design_period(project.limits, scenario)
+        scenarios = (*project.scenarios[:row], applied, *project.scenarios[row + 1 :])
         site = project.site_of(scenario).model_copy(update={"boreholes": sizing.site.boreholes, "scenarios": scenarios})
         save(with_site(project, scenario, row, site), file)
+        if applied.total_hours != scenario.total_hours:
+            click.echo(f"The scenario now lasts the design period of {duration_text(applied.total_hours)}.", err=True)
+        if (used := sizing.site.simulation.quality) != (own := project.simulation.quality):
+            click.echo(f"Warning: sized on the {used} grid. A run on the project's {own} grid may not pass.", err=True)
         click.echo(f"Stored in {file}", err=True)
 
 
@@ -89,7 +91,7 @@ def size_field(
         ]
         headings = [f"Margin: {each.label.lower()} ({each.unit.replace('°C', 'K')})" for each in limits]
         printing.print_table([["Load (%)" if most_load else "Length (m)", "Grid", *headings], *rows])
-    _conclude(file, scenario, sizing, apply)
+    _conclude(file, scenario, sizing, apply, as_json)
 
 
 def lay_out(file: Path, name: str | None, quality: str | None, by_cost: bool, apply: bool, as_json: bool) -> None:
@@ -106,7 +108,7 @@ def lay_out(file: Path, name: str | None, quality: str | None, by_cost: bool, ap
         )
     else:
         click.echo("\n".join(f"{n}. {each.in_words()}\n   {each.sizing.in_words()}" for n, each in enumerate(found, 1)))
-    _conclude(file, scenario, found[0].sizing, apply)
+    _conclude(file, scenario, found[0].sizing, apply, as_json)
 
 
 def check_the_grid(file: Path, name: str | None, quality: str | None, as_json: bool) -> None:

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from gshp_designer.design.estimate import check_memory, estimate
-from gshp_designer.design.trial_figures import figures_of, margins_of
-from gshp_designer.design.trials import Progress, Trial, over_horizon, run_in_memory
+from gshp_designer.design.trial_figures import figures_of
+from gshp_designer.design.trials import Progress, Trial, over_design_period, run_in_memory
 from gshp_designer.project.editing import change
 from gshp_designer.project.errors import conflict_at
 from gshp_designer.project.model import Project, Quality
@@ -40,7 +40,7 @@ class GridCheck:
     own: Quality
     grids: tuple[Quality, Quality]
     figures: list[Moved]  # the governing one first
-    holds: tuple[bool, bool] | None  # whether all limits are kept on each grid; None if none applies
+    holds: tuple[bool, bool] | None  # whether the design passes on each grid; None without such a verdict
     warnings: tuple[str, ...]
 
     @property
@@ -54,9 +54,9 @@ class GridCheck:
             f"{self.figures[0].title}: {before} on the {coarser} grid and {after} on the {finer}, a move of {change}."
         )
         if self.holds:
-            first, second = ("kept" if each else "broken" for each in self.holds)
+            first, second = ("passes" if each else "fails" for each in self.holds)
             where = "on both" if first == second else f"on the {coarser} grid, but {second} on the {finer}"
-            text += f" The limits are {first} {where}."
+            text += f" The design {first} {where}."
         return text + " There is no finer grid than the project's." * (self.own == finer)
 
     def table(self) -> list[list[str]]:
@@ -65,8 +65,8 @@ class GridCheck:
 
 
 def check_grid(project: Project, scenario: Scenario) -> Generator[Progress, None, GridCheck]:
-    """As in sizing, it runs to the limits' horizon, and a heat pump's cut-out counts as a limit."""
-    site, scenario = over_horizon(project, scenario)
+    """As in sizing, it runs over the design period, and a heat pump's cut-out counts as a limit."""
+    site, scenario = over_design_period(project, scenario)
     if not site.boreholes and not site.doublets:
         raise conflict_at("a grid check needs boreholes or a doublet. Place some.", "boreholes")
     grids = _GRIDS[site.simulation.quality]
@@ -79,7 +79,7 @@ def check_grid(project: Project, scenario: Scenario) -> Generator[Progress, None
             raise conflict_at(reason, "scenarios")
     before, after = (figures_of(site, each) for each in trials)
     figures = [Moved(*column, value, after[column]) for column, value in before.items() if value or after[column]]
-    coarser, finer = (margins_of(site, each) for each in trials)
+    coarser, finer = (list(each.verdict.margins) for each in trials)
     limited = {each.key: each for each in coarser}
     figures += [
         Moved(f"limit_{each.key}", f"{each.label} (limit)", each.unit, limited[each.key].value, each.value)
@@ -87,7 +87,8 @@ def check_grid(project: Project, scenario: Scenario) -> Generator[Progress, None
         if each.key in limited
     ]
     governing = _governing(scenario, finer, {each.key: each for each in figures})
-    holds = (tightest(coarser).margin >= 0, tightest(finer).margin >= 0) if coarser and finer else None
+    first, second = (each.verdict.passes for each in trials)
+    holds = None if first is None or second is None else (first, second)
     figures.sort(key=lambda each: each.key != governing)
     return GridCheck(site.simulation.quality, grids, figures, holds, trials[1].warnings)
 

@@ -15,6 +15,7 @@ from gshp_designer.design.trials import Progress, for_trials
 from gshp_designer.project.editing import numbered_names
 from gshp_designer.project.errors import InputError
 from gshp_designer.project.model import Project
+from gshp_designer.project.plot_rules import plot_for_layout
 from gshp_designer.project.scenario import VARIED, Scenario
 
 _ALTERNATIVES = 4
@@ -47,12 +48,13 @@ def find_layouts(project: Project, scenario: Scenario, by_cost: bool) -> Generat
     site = project.site_of(scenario)
     _refuse_what_cannot_be_laid_out(site, by_cost)
     for_trials(project, scenario)
+    plot = plot_for_layout(project, scenario)
     scenario = scenario.model_copy(update=dict.fromkeys(VARIED))
 
     def score(count: int, metres: float, missed: float) -> Score:
         return missed, site.costs.drilling(count, metres) if by_cost else metres
 
-    ranked = yield from _ranked(site, scenario, score)
+    ranked = yield from _ranked(site.model_copy(update={"plot": plot}), scenario, score)
     # The best of each pattern come first, so that there is a choice and a regular grid is always among them.
     backwards = [(index, layout) for index, (_, _, layout) in enumerate(ranked)][::-1]
     by_pattern = {layout.pattern: index for index, layout in backwards}
@@ -68,9 +70,12 @@ def find_layouts(project: Project, scenario: Scenario, by_cost: bool) -> Generat
         ):
             field, text = _with_field(site, layout.points, length), f"Layout {len(alternatives) + 1}: "
             alternatives.append(Alternative(layout, (yield from size_length(field, scenario, quick=True, text=text))))
-    alternatives.sort(
-        key=lambda each: score(len(each.layout.points), each.metres, max(-each.sizing.found.best.worst, 0))
-    )
+
+    def rank(each: Alternative) -> tuple[bool, Score]:
+        missed = max(-each.sizing.found.best.worst, 0)
+        return not each.sizing.verdict.passes, score(len(each.layout.points), each.metres, missed)
+
+    alternatives.sort(key=rank)
     return [each for each in alternatives if each.sizing.works] or alternatives[:1]
 
 
@@ -84,7 +89,10 @@ def _ranked(
         yield Progress("Laying grids over the plot", 0)
     areas = [places for inset in insets if len(places := legal_places(site, inset))]
     if not areas:
-        raise InputError("no place on the plot keeps the setback. Lower it, or check the outlines.", "plot", ("plot",))
+        reason = (
+            "no place on the plot keeps the setback. Lower it, check the outlines, or allow boreholes under a building."
+        )
+        raise InputError(reason, "plot", ("plot",))
 
     def rated(layout: Layout) -> tuple[Score, float, Layout]:
         length, missed = estimate.length(layout.points)

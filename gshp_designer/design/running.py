@@ -59,7 +59,9 @@ def resumable(project: Project, scenario: Scenario, path: Path) -> Result | None
     if earlier is None or earlier.path == previous_file(path):
         return None
     _check_same_run(project, scenario, earlier)
-    return earlier if earlier.complete or earlier.has_checkpoint else None
+    if earlier.complete:
+        return None if earlier.outdated else earlier
+    return earlier if earlier.has_checkpoint else None
 
 
 def _check_same_run(project: Project, scenario: Scenario, earlier: Result) -> None:

@@ -130,9 +130,12 @@ def _expected_margins(problem: Problem, samples: list[Sample], is_draft: bool) -
         at_rest = problem.at_rest(limit, problem.sizes)
         exponent = (1 if limit.key == "min_yearly_heat" else 0) if problem.is_held else -1
 
-        def strain(some: list[Sample], index: int = index, at_rest: Floats = at_rest) -> tuple[Floats, Floats]:
-            sizes, values = np.array(sorted((each.size, each.outcome.margins[index].value) for each in some)).T
-            return sizes, values - np.interp(sizes, problem.sizes, at_rest)
+        def strain(
+            some: list[Sample], index: int = index, limit: Margin = limit, at_rest: Floats = at_rest
+        ) -> tuple[Floats, Floats]:
+            # By the margin, not the value: the circuit that is nearest to its cut-out, and so the bound, may change.
+            sizes, margins = np.array(sorted((each.size, each.outcome.margins[index].margin) for each in some)).T
+            return sizes, limit.bound + limit.sign * margins - np.interp(sizes, problem.sizes, at_rest)
 
         if is_draft or len(confirmed) != 1 or not drafts:
             expected = _through(*strain(drafts if is_draft or not confirmed else confirmed), problem.sizes, exponent)

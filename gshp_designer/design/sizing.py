@@ -9,12 +9,13 @@ import numpy as np
 
 from gshp_designer.arrays import Floats
 from gshp_designer.design.search import Found, Problem, search
-from gshp_designer.design.trials import Outcome, Progress, for_trials, own_operations, try_out, with_own_operations
+from gshp_designer.design.trials import Outcome, Progress, for_trials, try_out, with_own_operations
 from gshp_designer.physics.climate import with_sine_wave
 from gshp_designer.physics.geotherm import steady_temperature
+from gshp_designer.project.design_period import duration_text, lasting_design_period
 from gshp_designer.project.errors import InputError
 from gshp_designer.project.loads import USES, AnnualLoads, Loads, MonthlyLoads
-from gshp_designer.project.model import Project, Quality
+from gshp_designer.project.model import Project
 from gshp_designer.project.plot_rules import breaches
 from gshp_designer.project.rock import Rock
 from gshp_designer.project.scenario import (
@@ -27,6 +28,7 @@ from gshp_designer.project.scenario import (
     ServeLoads,
 )
 from gshp_designer.results.margins import Margin, tightest
+from gshp_designer.results.verdict import Verdict
 
 _LONGEST_BOREHOLE = 5000.0
 
@@ -40,11 +42,17 @@ class Sizing:
     allowed: tuple[float, float]  # the least and the greatest size
     start: str  # the scenario's
     site: Project  # with the boreholes at their length
-    scenario: Scenario  # with the load at its factor
+    scenario: Scenario  # with the load at its factor, and lasting the design period
 
     @property
     def works(self) -> bool:
+        """Whether the answer keeps the limits that the size decides. The `verdict` counts the others too."""
         return self.found.best.worst >= 0
+
+    @property
+    def verdict(self) -> Verdict:
+        """That of a run of the answer."""
+        return self.found.best.outcome.verdict
 
     @property
     def answer(self) -> float:
@@ -59,9 +67,26 @@ class Sizing:
     def warnings(self) -> list[str]:
         return [*(words for _, words in breaches(self.site)), *self.found.best.outcome.warnings]
 
+    @property
+    def objection(self) -> str:
+        """Empty, or why the design does not pass at a size that works."""
+        verdict = self.verdict
+        if not self.works or verdict.passes:
+            return ""
+        broken = "; ".join(each.described(self.start) for each in verdict.margins if each.margin < 0)
+        opening = f"The design still fails: {broken}." if broken else "The verdict is incomplete."
+        return " ".join([opening, *verdict.reasons])
+
     def in_words(self) -> str:
+        """The answer, and the verdict on it."""
+        if not self.works:
+            return self._answer_in_words()
+        passes = f"Pass over the design period of {duration_text(self.verdict.design_hours)}."
+        return f"{self._answer_in_words()} {self.objection or passes}"
+
+    def _answer_in_words(self) -> str:
         limit, count = self.governing, len(self.site.own_boreholes)
-        about = f"{limit.label}, {limit.in_words()} on {limit.when(self.start)}" if limit else "no limit applies"
+        about = limit.described(self.start) if limit else "no limit applies"
         amount = f"{100 * self.answer:.1f} % of the load" if self.of_load else f"{self.answer:.1f} m per borehole"
         if not self.works:
             remedy = "Add boreholes, lower the load, or allow more depth."
@@ -77,7 +102,8 @@ class Sizing:
             return f"No {'load' if self.of_load else 'length'} keeps the limits. Nearest is {amount}: {about}. {remedy}"
         if self.found.best.size == self.allowed[0]:
             end = "most that is tried" if self.of_load else "least length allowed"
-            return f"Even {amount}, the {end}, keeps the limits: {about}."
+            kept = "the limits" if self.verdict.passes else "the borefield's limits"
+            return f"Even {amount}, the {end}, keeps {kept}: {about}."
         if self.of_load:
             return f"The field carries {amount}. What governs: {about}."
         text = f"{amount}, {count * self.answer:,.0f} m in all. What governs: {about}."
@@ -117,8 +143,11 @@ def _at_rest(project: Project, limit: Margin, lengths: Floats) -> Floats:
     )
 
 
-def _quality(project: Project, is_draft: bool) -> Quality:
-    return "draft" if is_draft else project.simulation.quality
+def _try(site: Project, trial: Scenario, is_draft: bool, text: str) -> Generator[Progress, None, Outcome]:
+    """Monitoring points refine the grid, so a run that confirms keeps them, as the user's own run will."""
+    if is_draft:
+        return try_out(site.model_copy(update={"probes": ()}), trial, "draft", text)
+    return try_out(site, trial, site.simulation.quality, text)
 
 
 def size_length(
@@ -138,20 +167,22 @@ def size_length(
 
     def run(length: float, is_draft: bool) -> Generator[Progress, None, Outcome]:
         words = f"{text}{'Estimating' if is_draft else 'Trying'} {length:g} m"
-        return try_out(with_mean_length(site, length), trial, _quality(site, is_draft), words)
+        return _try(with_mean_length(site, length), trial, is_draft, words)
 
-    is_held = all(isinstance(each, FixedTemperature) for each in own_operations(site, trial))
+    is_held = all(isinstance(each, FixedTemperature) for each in site.own_operations(trial))
     problem = Problem(lengths, run, lambda limit, sizes: _at_rest(site, limit, sizes), is_held)
     found = yield from search(
         problem, mean, drafts=not quick and site.simulation.quality != "draft", both_ends=not quick
     )
     sized = with_mean_length(project.site_of(scenario), found.best.size)
-    return Sizing(found, False, (lengths[0], lengths[-1]), scenario.start, sized, scenario)
+    return Sizing(
+        found, False, (lengths[0], lengths[-1]), scenario.start, sized, lasting_design_period(site.limits, scenario)
+    )
 
 
 def size_load(project: Project, scenario: Scenario) -> Generator[Progress, None, Sizing]:
     """The greatest factor on the loads of the field's own circuits."""
-    if any(isinstance(each, FixedTemperature) for each in own_operations(project, scenario)):
+    if any(isinstance(each, FixedTemperature) for each in project.own_operations(scenario)):
         raise InputError(
             "a fixed temperature sets its own load. Choose a scenario with a power or loads.", scenario.name
         )
@@ -163,13 +194,12 @@ def size_load(project: Project, scenario: Scenario) -> Generator[Progress, None,
 
     def run(size: float, is_draft: bool) -> Generator[Progress, None, Outcome]:
         words = f"{'Estimating' if is_draft else 'Trying'} {100 / size:.4g} % of the load"
-        return try_out(site, scaled(trial, size), _quality(site, is_draft), words)
+        return _try(site, scaled(trial, size), is_draft, words)
 
     problem = Problem(sizes, run, lambda limit, sizes: _at_rest(site, limit, np.full_like(sizes, mean)))
     found = yield from search(problem, 1, drafts=site.simulation.quality != "draft", both_ends=False)
-    return Sizing(
-        found, True, (sizes[0], sizes[-1]), scenario.start, project.site_of(scenario), scaled(scenario, found.best.size)
-    )
+    sized = scaled(lasting_design_period(site.limits, scenario), found.best.size)
+    return Sizing(found, True, (sizes[0], sizes[-1]), scenario.start, site, sized)
 
 
 def scaled_operation(operation: Operation, factor: float) -> Operation:

@@ -5,28 +5,15 @@ from collections.abc import Iterator
 from gshp_designer.design.trials import Trial
 from gshp_designer.project.dates import HOUR
 from gshp_designer.project.model import Project
-from gshp_designer.results.margins import Margin, return_margins
 from gshp_designer.results.study import Column
 from gshp_designer.results.summary import summarise
 
 Figures = Iterator[tuple[Column, float | None]]
 
 
-def margins_of(site: Project, trial: Trial) -> list[Margin]:
-    """With those of the site's own doublets."""
-    if not (own := _own_doublets(site)):
-        return trial.margins
-    series = (trial.datasets[f"doublets/{name}"][:, own] for name in ("flow", "return_temperature"))
-    return [*trial.margins, *return_margins(site.limits, trial.datasets["wells/time"], *series)]
-
-
 def figures_of(site: Project, trial: Trial) -> dict[Column, float]:
     found = (*_of_the_field(trial), *_of_the_doublets(site, trial))
     return {column: float(value) for column, value in found if value is not None}
-
-
-def _own_doublets(site: Project) -> list[int]:
-    return [row for row, each in enumerate(site.doublets) if not each.neighbour]
 
 
 def _of_the_field(trial: Trial) -> Figures:
@@ -43,7 +30,7 @@ def _of_the_field(trial: Trial) -> Figures:
 
 
 def _of_the_doublets(site: Project, trial: Trial) -> Figures:
-    if not (own := _own_doublets(site)) or not (runs := trial.datasets["doublets/flow"][:, own] != 0).any():
+    if not (own := site.own_doublets) or not (runs := trial.datasets["doublets/flow"][:, own] != 0).any():
         return
     for end in ("return", "intake"):
         temperatures = trial.datasets[f"doublets/{end}_temperature"][:, own][runs]

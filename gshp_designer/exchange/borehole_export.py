@@ -11,6 +11,7 @@ from gshp_designer.exchange.projection import in_degrees
 from gshp_designer.project.axes import Axes
 from gshp_designer.project.errors import InputError
 from gshp_designer.project.model import Project
+from gshp_designer.project.plot_rules import no_drill_buildings
 
 ENDINGS = (".csv", ".xlsx", ".geojson", ".dxf")
 _HEADINGS = {
@@ -77,7 +78,8 @@ def _write_dxf(site: Project, records: list[dict[str, Any]], path: Path) -> None
             block.add_attrib(tag.upper(), "" if record[key] is None else str(record[key]), (x + 0.4, y + 0.4), shown)
         if record["tilt"]:
             space.add_line((x, y, -record["buried_depth"]), (*axis[:2], -axis[2]), {"layer": "BOREHOLE AXES"})
-    outlines = [("BOUNDARY", site.plot.boundary), *(("NO DRILLING", z.outline) for z in site.plot.no_drill_zones)]
+    zones = (*site.plot.no_drill_zones, *no_drill_buildings(site))
+    outlines = [("BOUNDARY", site.plot.boundary), *(("NO DRILLING", zone.outline) for zone in zones)]
     for layer, corners in outlines:
         if corners:
             space.add_lwpolyline(corners, close=True, dxfattribs={"layer": layer})

@@ -97,7 +97,7 @@ def _rows(project: Project, name: str, result: Result, table: str) -> Rows:
                 *np.round([each.bound, each.value, each.margin], 4).tolist(),
                 each.when(result.scenario.start),
             ]
-            for each in result.margins(project.limits)
+            for each in result.verdict(project.limits).margins
         )
         return [["Scenario", "Limit", "Unit", "Bound", "Reached", "Margin", "Tightest"], *margins]
     if table == "years":

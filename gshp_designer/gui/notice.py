@@ -77,6 +77,7 @@ class NoticeBar(QFrame):
             ),
             ([key for key in lost if not results.troubles.get(key)], "No results were found for {}."),
             (foreign, "The stored results of {} come from other inputs."),
+            (results.of_other_versions(), "Another version computed the results of {}. Run them again."),
         ):
             listed = ", ".join(names[key] for key in keys[:_MOST_NAMES]) + " and more" * (len(keys) > _MOST_NAMES)
             notices += [_Notice(text.format(listed), {"Run now": partial(self._run, keys)})] * bool(keys)

@@ -5,7 +5,10 @@ from typing import Any, Literal, Self
 from pydantic import model_validator
 
 from gshp_designer.project import fields as f
-from gshp_designer.project.fields import Part, Real, Switch, entry, number
+from gshp_designer.project.fields import Name, Part, Real, Switch, entry, number
+
+RETURN_LIMITS = ("min_return_temperature", "max_return_temperature")
+"""The keys of the limits on doublets."""
 
 
 class Limits(Part):
@@ -47,8 +50,9 @@ class Limits(Part):
     )
     max_return_temperature: Real | None = number("Return at most", f.CELSIUS, -5, 200, "Often 18 to 20 °C.", None)
     horizon_years: Real | None = number(
-        "Horizon", f.YEARS, 0.001, 500, "How long the limits apply. When absent, for the scenario's duration.", None
+        "Design period", f.YEARS, 0.001, 500, "How long the limits apply. When absent, the scenario's duration.", None
     )
+    standard: Name | None = entry("Standard", "Its name, as text for the report. Choosing a preset sets it.", None)
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
@@ -57,6 +61,22 @@ class Limits(Part):
             if low is not None and high is not None and low >= high:
                 raise ValueError(f"the lowest temperature, {low:g} °C, must lie below the highest, {high:g} °C.")
         return self
+
+    @property
+    def keys_set(self) -> list[str]:
+        """The keys of the limits that have a value."""
+        return list(self.model_dump(exclude={"measured_at", "horizon_years", "standard"}, exclude_defaults=True))
+
+    @property
+    def bound_cooling(self) -> bool:
+        """Whether the fluid is limited from above. That makes cooling a part of the design, not a by-product."""
+        return self.max_fluid_temperature is not None or self.max_monthly_temperature is not None
+
+    @property
+    def standard_text(self) -> str:
+        """The name of the standard, which says so if the values are no longer those of its preset."""
+        is_edited = not PRESETS.get(self.standard or "", {}).items() <= dict(self).items()
+        return f"{self.standard}, with edited values" if is_edited else self.standard or ""
 
 
 PRESETS: dict[str, dict[str, Any]] = {

@@ -13,7 +13,7 @@ from gshp_designer.project.limits import Limits
 from gshp_designer.project.numerics import Numerics
 from gshp_designer.project.placed import MOST_BOREHOLES, Borehole, Probe
 from gshp_designer.project.plot import Costs, Plot
-from gshp_designer.project.scenario import VARIED, Scenario
+from gshp_designer.project.scenario import VARIED, Operation, Scenario
 from gshp_designer.project.site_plan import SitePlan
 from gshp_designer.project.soil import SoilQuestions
 from gshp_designer.project.study import Study
@@ -122,6 +122,11 @@ class Project(Part):
         return [each for each in self.boreholes if each.enabled and circuits.get(each.circuit)]
 
     @property
+    def own_doublets(self) -> list[int]:
+        """The positions of the doublets that are no neighbour's."""
+        return [row for row, each in enumerate(self.doublets) if not each.neighbour]
+
+    @property
     def active_length(self) -> float:
         """Total length of the field's own boreholes in use, m."""
         return sum(self.length_of(name) for name, is_own in self.circuit_names.items() if is_own)
@@ -144,6 +149,10 @@ class Project(Part):
         """The project with the scenario's own parts in place of the base's."""
         own = {part: value for part in VARIED if (value := getattr(scenario, part)) is not None}
         return self.model_copy(update=own) if own else self
+
+    def own_operations(self, scenario: Scenario) -> list[Operation]:
+        """Those of the scenario's operations that drive a circuit which is no neighbour's."""
+        return [each for name, is_own in self.circuit_names.items() if is_own and (each := scenario.operation_of(name))]
 
     def regional_flow(self, layer: Layer) -> tuple[float, float]:
         """A layer's Darcy flux towards east and north, m/s: as given, or as the regional gradient drives it."""

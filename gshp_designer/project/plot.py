@@ -37,7 +37,7 @@ class Plot(Part):
 
     boundary: Outline = f.numbers("Boundary", COORDINATE, "Corners as [x, y].", (), max_length=1000)
     no_drill_zones: tuple[Zone, ...] = entry("No-drill zones", "Inside the boundary.", (), max_length=200)
-    setback: Real = number("Setback", f.METRE, 0, 1000, "From the boundary and from the zones: often 3 to 5 m.", 3.0)
+    setback: Real = number("Setback", f.METRE, 0, 1000, "From the boundary, zones and buildings: often 3 to 5 m.", 3.0)
     min_spacing: Real = number("Least spacing", f.METRE, 0.5, 1000, "Between boreholes: often 5 to 10 m.", 5.0)
     max_depth: Real = number("Greatest depth", f.METRE, 2, 10_000, "That the permit or the rig allows.", 400.0)
     min_length: Real = number("Least length", f.METRE, 1, 5000, "The shortest mean length worth drilling.", 10.0)

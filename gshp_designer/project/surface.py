@@ -6,7 +6,7 @@ from pydantic import BeforeValidator, model_validator
 
 from gshp_designer.project import fields as f
 from gshp_designer.project.dates import HOURS_PER_YEAR
-from gshp_designer.project.fields import Date, Name, Part, Real, entry, number, numbers
+from gshp_designer.project.fields import Date, Name, Part, Real, Switch, entry, number, numbers
 from gshp_designer.project.plot import COORDINATE, Outline
 from gshp_designer.project.weather import MOST_RECORD_HOURS
 
@@ -151,6 +151,9 @@ class Building(_Patch):
         "Floor's resistance", f.FLOOR_RESISTANCE, 0, 100,
         "From the room to the soil: 0.3 for a bare slab, 3 to 6 for an insulated one.", 3.0,
     )  # fmt: skip
+    allows_boreholes: Switch = entry(
+        "Boreholes allowed", "Under this building, as for energy piles. Otherwise it is a no-drill zone.", False
+    )
 
 
 class WarmerPatch(_Patch):

@@ -1,22 +1,23 @@
 """A result's figures in words and in the trade's units, the same for the window and the command line."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
 from gshp_designer.project.dates import HOURS_PER_YEAR, moment_text
+from gshp_designer.project.design_period import duration_text
 from gshp_designer.project.limits import Limits
 from gshp_designer.project.model import MAIN_CIRCUIT
 from gshp_designer.project.plot import Costs
 from gshp_designer.project.scenario import FixedTemperature
 from gshp_designer.project.soil import SoilQuestions
-from gshp_designer.results.margins import tightest
 from gshp_designer.results.reader import Result
 from gshp_designer.results.soil_figures import soil_headlines, soil_overview
 from gshp_designer.results.summary import Period
 from gshp_designer.results.texts import ABSENT, Figure, number_text, side_by_side
+from gshp_designer.results.verdict import Verdict
 from gshp_designer.results.water_figures import water_headlines, water_overview
 
 
@@ -85,53 +86,57 @@ def year_label(number: int, year: Period) -> str:
     return str(number) if year.hours == HOURS_PER_YEAR else f"{number} ({year.hours / 24:.3g} days)"
 
 
-def is_conclusive(result: Result, limits: Limits) -> bool:
-    """Whether the run has covered all that the limits apply to."""
-    wanted = limits.horizon_years * HOURS_PER_YEAR if limits.horizon_years else result.scenario.total_hours
-    needs = {
-        "frost_margin": limits.frost_free_wall and result.project.boreholes,
-        "boundary_change": limits.max_boundary_change,
-    }
-    lacks_series = any(is_needed and name not in result.series_names for name, is_needed in needs.items())
-    return result.summary().overall.hours >= round(wanted) and not lacks_series
-
-
-def margin_table(named: Sequence[tuple[str, Result]], limits: Limits) -> list[list[str]]:
+def margin_table(named: Sequence[tuple[str, Verdict]]) -> list[list[str]]:
+    """A row for each margin. Only those of a design that passes have a tick."""
     rows = [["Scenario", "Limit", "Bound", "Reached", "Margin", "Tightest"]]
-    for name, result in named:
-        so_far = "" if is_conclusive(result, limits) else " so far"
-        for each in result.margins(limits):
-            verdict = f"✗ {each.in_words()}" if each.margin < 0 else f"✓ {each.in_words()}{so_far}"
+    for name, verdict in named:
+        for each in verdict.margins:
+            if each.margin < 0:
+                words = f"✗ {each.in_words()}"
+            else:
+                words = f"✓ {each.in_words()}" if verdict.passes else each.in_words()
+                words += " so far" if verdict.shortfall else ""
             numbers = (number_text(value, 2, unit=each.unit) for value in (each.bound, each.value))
-            rows.append([name, each.label, *numbers, verdict, each.when(result.scenario.start)])
+            rows.append([name, each.label, *numbers, words, each.when(verdict.start)])
     return rows
 
 
 def headline_figures(
-    results: Sequence[Result], limits: Limits, soil: SoilQuestions | None = None
+    results: Sequence[Result], limits: Limits, soil: SoilQuestions | None = None, stale: Collection[Result] = ()
 ) -> list[list[Figure]]:
-    """The answer first. The labels are the same for every result, so that scenarios line up."""
+    """The answer first. The labels are the same for every result, so that scenarios line up.
+
+    The `stale` ones among the results are those whose inputs have changed.
+    """
     found = []
     for result in results:
-        verdict = [_verdict(result, limits)] if result.project.boreholes or result.project.wells else []
-        figures = (
-            *verdict,
+        is_current = result not in stale and not result.outdated
+        verdict = result.verdict(limits, is_current=is_current)
+        figures = [_verdict(verdict, is_current)] if result.project.boreholes or result.project.wells else []
+        figures += [
             *_of_the_field(result),
             *water_headlines(result),
             *soil_headlines(result, soil or result.project.soil),
-        )
+        ]
+        if not is_current or verdict.state in ("fail", "incomplete"):
+            figures = list(map(without_tick, figures))
         found.append({each.label: each for each in figures})
     labels = dict.fromkeys(label for each in found for label in each)
     return [[each.get(label, Figure(label, ABSENT)) for label in labels] for each in found]
 
 
-def _verdict(result: Result, limits: Limits) -> Figure:
-    if not (margins := result.margins(limits)):
-        return Figure("Limits", ABSENT, "none apply")
-    worst = tightest(margins)
-    keeps = False if worst.margin < 0 else is_conclusive(result, limits) or None
-    value = {True: "kept", False: "broken", None: "so far"}[keeps]
-    return Figure("Limits", value, worst.label, worst.in_words(), keeps)
+def without_tick(figure: Figure) -> Figure:
+    return replace(figure, keeps_limit=None) if figure.keeps_limit else figure
+
+
+def _verdict(verdict: Verdict, is_current: bool) -> Figure:
+    if verdict.state is None:
+        return Figure("Verdict", ABSENT, "no limit applies")
+    title = verdict.title if is_current else "Out of date"
+    if (worst := verdict.governing) is None:
+        return Figure("Verdict", title, "no limit evaluated")
+    detail = worst.label if title.endswith(")") else f"{worst.label}, {duration_text(verdict.design_hours)}"
+    return Figure("Verdict", title, detail, worst.in_words(brief=True), verdict.passes)
 
 
 def _of_the_field(result: Result) -> list[Figure]:

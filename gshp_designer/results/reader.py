@@ -4,7 +4,7 @@ import json
 import os
 import threading
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
@@ -15,6 +15,7 @@ import numpy as np
 
 from gshp_designer.arrays import Floats
 from gshp_designer.project.dates import DAYS_PER_YEAR, MONTH_STARTS, day_of_year
+from gshp_designer.project.design_period import design_hours
 from gshp_designer.project.editing import find_scenario
 from gshp_designer.project.errors import InputError
 from gshp_designer.project.files import parse
@@ -25,9 +26,13 @@ from gshp_designer.project.soil import SoilQuestions
 from gshp_designer.results.margins import Margin, find_margins, return_margins
 from gshp_designer.results.soil_summary import SoilRecord, SoilSummary
 from gshp_designer.results.summary import Stretch, Summary, columns_of, summarise
+from gshp_designer.results.unmet_demand import SERIES as DEMAND_SERIES
+from gshp_designer.results.unmet_demand import demand_margins
+from gshp_designer.results.verdict import Verdict, judge
 from gshp_designer.results.water_summary import WaterSummary, summarise_water
 from gshp_designer.solver.output import EnergyBudget
 from gshp_designer.solver.state import State
+from gshp_designer.version import VERSION
 
 FORMAT_VERSION = 1
 CHECKPOINT = "checkpoint"
@@ -67,6 +72,7 @@ class Result:
         self._inputs: object = None
         self._series: dict[str, Floats] = {}
         self._margins: dict[Limits, list[Margin]] = {}
+        self._demand_margins: dict[int, list[Margin]] = {}  # by the hours of the design period
         self._summaries: dict[str | None, Summary] = {}
         with self._open() as file:
             if file.attrs["format_version"] > FORMAT_VERSION:
@@ -136,7 +142,7 @@ class Result:
             self._read_state(file)
             for name, known in list(self._series.items()):
                 self._keep(name, known, file[name][len(known) : self.rows(_group_of(name))])
-        self._summaries, self._margins = {}, {}
+        self._summaries, self._margins, self._demand_margins = {}, {}, {}
 
     def rows(self, group: str) -> int:
         """How many times a group holds, such as "field", "probes" or "snapshots"."""
@@ -195,7 +201,7 @@ class Result:
         """The figures that answer the engineer's questions, overall and by year: the field's, or one circuit's."""
         if circuit not in self._summaries:
             lengths = columns_of(self.project, circuit, (), partial(self._part, slice(0, 1)))[1]
-            self._summaries[circuit] = summarise(self._stretches(circuit, 0), lengths)
+            self._summaries[circuit] = summarise(self._stretches(circuit, 0, self.series_names), lengths)
         return self._summaries[circuit]
 
     def water_summary(self) -> WaterSummary | None:
@@ -216,20 +222,37 @@ class Result:
         if limits not in self._margins:
             day = day_of_year(self.scenario.start)
             to_next_month = min((first - day) % DAYS_PER_YEAR for first in MONTH_STARTS)
-            self._margins[limits] = find_margins(limits, self.scenario, self._stretches(None, to_next_month))
-            own = [row for row, each in enumerate(self.project.doublets) if not each.neighbour]
-            if own and self.rows("wells"):
-                series = (self[f"doublets/{name}"][:, own] for name in ("flow", "return_temperature"))
-                self._margins[limits] += return_margins(limits, self["wells/time"], *series)
+            found = find_margins(limits, self.scenario, self._stretches(None, to_next_month, self.series_names))
+            if self.rows("wells"):
+                found += return_margins(self.project, self.scenario, limits, self.__getitem__)
+            self._margins[limits] = found
         return self._margins[limits]
 
-    def _stretches(self, circuit: str | None, days: int) -> Iterator[Stretch]:
+    def verdict(self, limits: Limits, *, is_current: bool = True) -> Verdict:
+        """Pass, fail or incomplete under these limits. A result whose inputs have since changed cannot pass."""
+        period = design_hours(limits, self.scenario)
+        if period not in self._demand_margins:
+            stretches = self._stretches(None, 0, [name for name in DEMAND_SERIES if name in self.series_names])
+            self._demand_margins[period] = demand_margins(self.project, self.scenario, period, stretches)
+        margins = [*self.margins(limits), *self._demand_margins[period]]
+        hours = self.rows("field") // self.scenario.steps_per_hour
+        outdated = self.outdated or ("" if is_current else "The inputs have changed since this run. Run it again.")
+        return judge(self.project, self.scenario, limits, margins, hours, has_ended=self.complete, outdated=outdated)
+
+    @property
+    def outdated(self) -> str:
+        """Empty, or why its numbers are not those that this program would give."""
+        if self.program_version == VERSION:
+            return ""
+        return f"Version {self.program_version} computed this result, and {VERSION} may differ. Run it again."
+
+    def _stretches(self, circuit: str | None, days: int, names: Sequence[str]) -> Iterator[Stretch]:
         """The run in pieces that end `days` after whole years, so that memory does not grow with its length."""
         per_day, count = 24 * self.scenario.steps_per_hour, self.rows("field")
         stride = per_day * DAYS_PER_YEAR * max(_STRETCH_STEPS // (per_day * DAYS_PER_YEAR), 1)
         for rows in map(slice, [0, *(cuts := range(stride + days * per_day, count, stride))], [*cuts, count]):
             read = partial(self._part, rows)
-            yield read("time"), columns_of(self.project, circuit, self.series_names, read)[0]
+            yield read("time"), columns_of(self.project, circuit, names, read)[0]
 
     def _part(self, rows: slice, name: str) -> Any:
         """The series of a short run are kept, as are those that someone plots."""

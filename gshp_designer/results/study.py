@@ -12,6 +12,7 @@ from gshp_designer.project.fields import Unit
 from gshp_designer.project.model import Project
 from gshp_designer.project.scenario import VARIED, Scenario
 from gshp_designer.project.study import Study
+from gshp_designer.version import VERSION
 
 
 class Column(NamedTuple):
@@ -49,6 +50,7 @@ class Member:
     figures: dict[Column, float] = field(default_factory=dict)
     failure: str = ""  # why it has none
     warnings: tuple[str, ...] = ()
+    holds: bool = False  # whether its verdict is a pass, or no limit applies
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,10 +90,15 @@ class StudyResult:
 
     @property
     def holds(self) -> Bools:
-        """Whether each member is known to keep all limits."""
-        broken = [self.figure(column) < 0 for column in self.columns if column.is_margin]
-        waiting = np.array([each is None for each in self.members])
-        return np.asarray(~np.any([self.failed, waiting, *broken], axis=0))
+        """Whether each member is known to pass."""
+        return np.array([bool(member and member.holds) for member in self.members])
+
+    @property
+    def outdated(self) -> str:
+        """Empty, or why its numbers are not those that this program would give."""
+        if (version := self.versions["program"]) == VERSION:
+            return ""
+        return f"Version {version} computed this study, and {VERSION} may differ. Run it again."
 
     def figure(self, column: Column) -> Floats:
         """[member], NaN for those that lack it."""

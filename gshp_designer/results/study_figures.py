@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -50,7 +51,7 @@ def headlines(result: StudyResult) -> list[str]:
     count, held, columns = len(result.members), int(result.holds.sum()), shown_columns(result)
     if not columns:
         return ["Every member has failed." if result.failed.all() else "Nothing runs in this scenario's time."]
-    kept = f"{held} of {count} members keep all limits" if has_limits(result) else "No limit applies"
+    kept = f"{held} of {count} members pass" if has_limits(result) else "No limit applies"
     if result.study.method == "sweep":
         return [f"{kept}."]
     if result.study.method == "tornado":
@@ -149,16 +150,30 @@ def _varied_text(varied: Varied, unit: Unit, method: str) -> str:
     return f"{DISTRIBUTIONS[varied.kind]}: {span}"
 
 
+def _verdicts(result: StudyResult) -> Iterator[str]:
+    is_limited = has_limits(result)
+    for member in result.members:
+        if member and member.failure:
+            yield "✗ no result"
+        elif member is None or not is_limited:
+            yield ABSENT
+        elif member.holds:
+            yield "Out of date" if result.outdated else "✓ Pass"
+        else:
+            is_broken = any(column.is_margin and value < 0 for column, value in member.figures.items())
+            yield "✗ Fail" if is_broken else "Incomplete"
+
+
 def member_table(result: StudyResult, columns: list[Column]) -> list[list[str]]:
-    figures, holds, limited = [result.figure(each) for each in columns], result.holds, has_limits(result)
-    rows = [["Member", *(each.title for each in result.inputs), *(each.heading for each in columns), "Limits"]]
-    for row, failed in enumerate(result.failed):
+    figures = [result.figure(each) for each in columns]
+    rows = [["Member", *(each.title for each in result.inputs), *(each.heading for each in columns), "Verdict"]]
+    for row, verdict in enumerate(_verdicts(result)):
         rows.append(
             [
                 str(row + 1),
                 *(input_text(value, each.unit) for value, each in zip(result.values[row], result.inputs, strict=True)),
                 *(figure_text(values[row], each) for values, each in zip(figures, columns, strict=True)),
-                "✗ failed" if failed else ABSENT if not limited else "✓ kept" if holds[row] else "✗ broken",
+                verdict,
             ]
         )
     return rows

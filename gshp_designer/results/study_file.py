@@ -28,12 +28,16 @@ def study_file(folder: Path) -> Path:
 
 
 def find_study(project: Project, *paths: Path, complete: bool = True) -> StudyResult | None:
-    """The first study at one of the `paths` that is current: a complete one, or else one to resume."""
+    """The first study at one of the `paths` that is current: a complete one, or else one to resume.
+
+    One of another version of the program is given only if there is no other.
+    """
+    found = []
     for path in paths if project.study else ():
         with suppress(InputError):
             if (result := read_study(path if complete else checkpoint_file(path))).is_current(project):
-                return result
-    return None
+                found.append(result)
+    return min(found, key=lambda each: bool(each.outdated), default=None)
 
 
 def write_study(result: StudyResult, path: Path) -> None:
@@ -118,10 +122,11 @@ def _result_in(file: Any) -> StudyResult:
         raise ValueError
     figures = {Column(key, each.attrs["title"], unit_of(each)): each[()] for key, each in file["figures"].items()}
     texts = (file[f"members/{name}"].asstr()[()] for name in ("failure", "warnings"))
+    holds = file["members/holds"][()].tolist()
     members: list[Member | None] = []
     for row, (_, is_done, failure, warnings) in enumerate(zip(values, file["members/done"][()], *texts, strict=True)):
         own = {column: float(each[row]) for column, each in figures.items() if not np.isnan(each[row])}
-        members.append(Member(own, failure, tuple(json.loads(warnings))) if is_done else None)
+        members.append(Member(own, failure, tuple(json.loads(warnings)), holds[row]) if is_done else None)
     versions = {name: str(file.attrs[f"{name}_version"]) for name in _VERSIONS}
     notes = list(map(str, json.loads(file.attrs["notes"])))
     return StudyResult(project, inputs, values, bool(file.attrs["sized"]), notes, versions, members)

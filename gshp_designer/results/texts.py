@@ -8,7 +8,7 @@ ABSENT = "–"
 
 @dataclass(frozen=True)
 class Figure:
-    """One headline figure. `keeps_limit` is None where no limit applies or the run has not ended."""
+    """One headline figure. `keeps_limit` is None where no limit applies or the verdict is open."""
 
     label: str
     value: str

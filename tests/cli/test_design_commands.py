@@ -78,8 +78,8 @@ def test_the_report_holds_it_all_as_text_and_vectors(write, tmp_path, paper, siz
     assert {(round(page.mediabox.width), round(page.mediabox.height)) for page in pages} == {size}
     coldest = min(gshp.Result(each)["field/fluid_temperature"].min() for each in path.with_suffix(".results").iterdir())
     for words in (
-        f"Site {MARKUP}", "<i>Office</i>", f"{MARKUP}: breaks a limit", f"{-coldest:.2f} K too cold",
-        "Held: keeps all limits", "Scenarios side by side", "falls below 0 °C", "1 : ", "Ground", "1500 kW", "limit 0",
+        f"Site {MARKUP}", "<i>Office</i>", f"{MARKUP}: Fail.", f"{-coldest:.2f} K too cold",
+        "Held: Pass.", "Scenarios side by side", "falls below 0 °C", "1 : ", "Ground", "1500 kW", "limit 0",
         "Assumptions", "Energy budget", f"GSHP Designer {gshp.__version__}", "B200 114.00 54.00 100.0",
     ):  # fmt: skip
         assert words in " ".join(texts)

@@ -46,7 +46,7 @@ def test_a_doublet_from_the_run_to_the_report(tmp_path):
     assert call("export", path, "--output", tmp_path / "return.svg", "--plot", "wells").returncode == 0
     assert call("report", path, "--output", tmp_path / "report.pdf").returncode == 0
     text = " ".join(" ".join(page.extract_text() for page in pypdf.PdfReader(tmp_path / "report.pdf").pages).split())
-    for words in ("breaks a limit", "1 K plume: <b>A & B</b>", "after Rauch", "single slab", "as it was left by"):
+    for words in ("Fail.", "1 K plume: <b>A & B</b>", "after Rauch", "single slab", "as it was left by"):
         assert words in text
 
 

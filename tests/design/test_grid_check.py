@@ -34,7 +34,7 @@ def test_the_tightest_limit_governs_and_a_verdict_that_turns_is_named():
     before, after = checked(field()).figures[0][-2:]
     found = checked(field(limits={"min_fluid_temperature": (before + after) / 2, "max_fluid_temperature": 30}))
     assert (found.figures[0].key, found.changes_the_verdict) == ("limit_min_fluid_temperature", True)
-    assert "The limits are broken on the draft grid, but kept on the normal." in found.in_words()
+    assert "The design fails on the draft grid, but passes on the normal." in found.in_words()
 
 
 @pytest.mark.parametrize(

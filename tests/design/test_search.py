@@ -6,6 +6,7 @@ import pytest
 from gshp_designer.design.search import TOLERANCE, Problem, search
 from gshp_designer.design.trials import Outcome
 from gshp_designer.results.margins import Margin
+from gshp_designer.results.verdict import Verdict
 from tests.helpers import finished
 
 SIZES = np.arange(100, 4001) / 10
@@ -32,7 +33,7 @@ def made_up(seed):
         ]
 
     def run(size, is_draft):
-        return Outcome(margins(size, is_draft), (), np.zeros(0))
+        return Outcome(Verdict(None, tuple(margins(size, is_draft)), "01-01", 1), (), np.zeros(0))
         yield
 
     works = SIZES[[all(each.margin >= 0 for each in margins(size, False)) for size in SIZES.tolist()]]

@@ -29,9 +29,18 @@ def test_presets_replace_each_other_and_keep_further_limits(engineer):
     assert any("need a flow" in each for each in engineer.messages())
     engineer.choose("preset", "SIA 384/6")
     given = engineer.project.limits.model_dump(exclude_defaults=True)
-    assert given == {"min_fluid_temperature": -1.5, "max_fluid_temperature": 28, "horizon_years": 50}
+    assert given == {
+        "min_fluid_temperature": -1.5,
+        "max_fluid_temperature": 28,
+        "horizon_years": 50,
+        "standard": "SIA 384/6",
+    }
+    assert engineer.project.scenarios[0].years == 50
     engineer.type("limits.horizon_years", "25")
     assert engineer.find("preset").currentText() == "Own limits"
+    assert engineer.project.limits.standard_text == "SIA 384/6, with edited values"
+    engineer.type("limits.standard", " ")
+    assert (engineer.project.limits.standard, engineer.project.scenarios[0].years) == (None, 50)
 
 
 def test_sizing_is_one_undo_step_and_a_run_agrees(engineer):

@@ -59,9 +59,9 @@ def test_an_edit_cancels_the_run_before_it_and_a_limit_needs_none(engineer):
     assert worker.latest < 200 * 8760
     assert len(list(live.shown().result.path.parent.glob("*.h5"))) == 1
 
-    assert engineer.verdict()["Base"]["Limits"][0] == "kept"
+    assert engineer.verdict()["Base"]["Verdict"][0] == "Pass"
     document.edit("Stricter", {("limits", "min_fluid_temperature"): 5})
-    assert (engineer.states(), engineer.verdict()["Base"]["Limits"][0]) == ({"Base": "live draft"}, "broken")
+    assert (engineer.states(), engineer.verdict()["Base"]["Verdict"][0]) == ({"Base": "live draft"}, "Fail")
 
 
 @pytest.mark.parametrize(

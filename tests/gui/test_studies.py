@@ -111,7 +111,7 @@ def test_a_stopped_study_resumes_and_an_edit_hides_its_answer(start, tmp_path, m
         engineer.wait(lambda: dialog.outcome.text().startswith("1 of"), seconds=300)
         assert press(engineer, dialog, dialog.stop_button).startswith(f"Stopped after 1 of {count} members")
     answer = press(engineer, dialog, dialog.resume_button)
-    assert f"of {count} members keep all limits" in answer
+    assert f"of {count} members pass" in answer
     assert find_study(project, tmp_path / "field.results" / "study.h5").complete
     assert not dialog.view.chart.grab().isNull()
     engineer.type(dialog.form.rows[1].fields["high"], "120")

@@ -33,8 +33,8 @@ def test_the_tutorial_leads_from_a_load_file_to_the_report(engineer, tmp_path):
         word for page in pypdf.PdfReader(tmp_path / "design.pdf").pages for word in page.extract_text().split()
     )
 
-    assert "Heating: keeps all limits" in report
+    assert "Heating: Pass." in report
     assert f"B6 12.00 6.00 {length}" in report
     assert "tutorial-loads.csv" in report
-    for words in (f"falls to {figures['Coldest fluid'][0]}", figures["Limits"][1][2:], f"{length} m per borehole"):
+    for words in (f"falls to {figures['Coldest fluid'][0]}", figures["Verdict"][1][2:], f"{length} m per borehole"):
         assert words in text

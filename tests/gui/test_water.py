@@ -40,7 +40,7 @@ def test_a_doublet_is_placed_run_and_carried_on(start, tmp_path):
     engineer.use("Run")
     engineer.wait_for_runs()
     figures = engineer.verdict()["Base"]
-    assert (figures["Limits"][:2], figures["Return"][0]) == (("kept", "✓ 1.00 K margin"), "6.0 °C")
+    assert (figures["Verdict"][:2], figures["Return"][0]) == (("Pass", "✓ 1.00 K margin"), "6.0 °C")
     assert engineer.panel.plot.series.label == "Doublet 1: return"
     engineer.wait(lambda: engineer.plan.is_settled and engineer.plan.picture)
     lines = engineer.plan.picture.lines

@@ -83,7 +83,7 @@ def check_against_the_files(engineer, folder):
     for shown, series, yearly in zip(engineer.verdict().values(), stored, heat, strict=True):
         coldest = series["fluid_temperature"][series["running"]].min()
         assert shown["Coldest fluid"][0] == f"{coldest:.2f} °C"
-        assert shown["Limits"][1].startswith(f"{'✓' if coldest >= -3 else '✗'} {abs(coldest + 3):.2f} K")
+        assert shown["Verdict"][1].startswith(f"{'✓' if coldest >= -3 else '✗'} {abs(coldest + 3):.2f} K")
         assert shown["Heat extracted"][0] == f"{yearly.mean():.2f} MWh/a"
         assert shown["Mean rate"][0] == f"{series['power'][series['running']].mean() / 200:.1f} W/m"
         assert shown["Ice radius"][0] == f"{series['ice_radius'].max():.2f} m"

@@ -64,7 +64,7 @@ def test_the_horizon_cuts_a_long_run_and_marks_a_short_one(winter):
     for years, keeps in ((1, True), (50, None)):
         limits = Limits(horizon_years=years, **limit)
         assert headline_figures([winter], limits)[0][0].keeps_limit is keeps
-        assert margin_table([("", winter)], limits)[1][4].endswith("so far") is not keeps
+        assert margin_table([("", winter.verdict(limits))])[1][4].endswith("so far") is not keeps
 
 
 @pytest.mark.parametrize(("east", "velocity"), [(1.5, 0), (4, 0), (10, 0), (6, 3e-7)])

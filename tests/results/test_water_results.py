@@ -45,7 +45,7 @@ def test_the_figures_of_a_doublet(pair):
 def test_limits_on_the_return_leave_out_the_neighbour(pair):
     low, high = pair.margins(Limits(min_return_temperature=5, max_return_temperature=15.5))
     assert (low.margin, high.margin) == pytest.approx((10, 15.5 - pair["doublets/return_temperature"].max()), abs=1e-3)
-    assert headline_figures([pair], Limits(max_return_temperature=15.5))[0][0].value == "broken"
+    assert headline_figures([pair], Limits(max_return_temperature=15.5))[0][0].value == "Fail"
     assert pair.margins(Limits(max_return_temperature=15.5, horizon_years=0.02))[0].margin == pytest.approx(
         0.5, abs=1e-3
     )

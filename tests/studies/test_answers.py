@@ -89,7 +89,9 @@ def invented(lengths, longest=None):
     """An uncertainty study whose members need these lengths, and have 100 m. None fails."""
     result = plan(studied("uncertainty", between(TEMPERATURE, 8, 12), study={"samples": len(lengths)}))
     members = [
-        Member({LENGTH: each, LONGEST: most, MARGIN: max(100 - each, -99)}) if each else Member(failure="it broke.")
+        Member({LENGTH: each, LONGEST: most, MARGIN: max(100 - each, -99)}, holds=each <= 100)
+        if each
+        else Member(failure="it broke.")
         for each, most in zip(lengths, longest or [np.inf] * len(lengths), strict=True)
     ]
     return dataclasses.replace(result, members=members)

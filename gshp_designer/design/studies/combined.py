@@ -8,7 +8,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from gshp_designer.design.sizing import scaled_loads, scaled_operation, with_mean_length
-from gshp_designer.design.trials import own_operations, with_own_operations
+from gshp_designer.design.trials import with_own_operations
 from gshp_designer.project import fields as f
 from gshp_designer.project.editing import with_values
 from gshp_designer.project.errors import Path
@@ -64,7 +64,7 @@ def _with_conductivities(site: Project, scenario: Scenario, factor: float) -> Ca
 
 
 def _load(site: Project, scenario: Scenario) -> float | None:
-    has_load = any(not isinstance(each, FixedTemperature) for each in own_operations(site, scenario))
+    has_load = any(not isinstance(each, FixedTemperature) for each in site.own_operations(scenario))
     return 1.0 if has_load or any(not each.neighbour for each in site.doublets) else None
 
 

@@ -6,8 +6,8 @@ from functools import lru_cache
 from gshp_designer.design.sizing import size_length
 from gshp_designer.design.studies.combined import COMBINED, Case
 from gshp_designer.design.studies.variables import scenario_of
-from gshp_designer.design.trial_figures import figures_of, margins_of
-from gshp_designer.design.trials import Progress, over_horizon, run_in_memory
+from gshp_designer.design.trial_figures import figures_of
+from gshp_designer.design.trials import Progress, over_design_period, run_in_memory
 from gshp_designer.project.checks import check
 from gshp_designer.project.editing import path_of, with_values
 from gshp_designer.project.errors import InputError
@@ -60,13 +60,18 @@ def run_member(
 def _steps(project: Project, values: Sequence[float]) -> Generator[Progress, None, Member]:
     site, scenario = member_case(project, values)
     check(site)
-    trial = yield from run_in_memory(*over_horizon(site, scenario), site.simulation.quality, "")
+    trial = yield from run_in_memory(*over_design_period(site, scenario), site.simulation.quality, "")
     figures = {}
+    warnings = [*(words for _, words in breaches(site)), *trial.warnings]
+    if trial.verdict.state == "incomplete":
+        warnings += trial.verdict.reasons
     if project.study and project.study.sizes:
         sizing = yield from size_length(site, scenario)
         figures[LENGTH] = sizing.answer if sizing.works else float("inf")
         figures[LONGEST] = sizing.found.greatest.size if sizing.found.greatest else float("inf")
-    for each in margins_of(site, trial):
+        if sizing.objection:
+            warnings.insert(0, f"The length needed is not enough. {sizing.objection}")
+    for each in trial.verdict.margins:
         figures[Column(MARGIN + each.key, f"Margin: {each.label.lower()}", each.unit.replace("°C", "K"))] = each.margin
     figures |= figures_of(site, trial)
-    return Member(figures, warnings=(*(words for _, words in breaches(site)), *trial.warnings))
+    return Member(figures, warnings=tuple(warnings), holds=trial.verdict.state in ("pass", None))

@@ -5,16 +5,17 @@ import scipy
 
 from gshp_designer.design.studies.sampling import member_values, share_cut_off
 from gshp_designer.design.studies.variables import scenario_of, variables_of
-from gshp_designer.design.trials import for_trials, over_horizon, own_operations
+from gshp_designer.design.trials import for_trials, over_design_period
 from gshp_designer.project.checks import check
 from gshp_designer.project.errors import InputError
+from gshp_designer.project.limits import RETURN_LIMITS
 from gshp_designer.project.model import Project
-from gshp_designer.project.scenario import FixedTemperature, Scenario, ServeLoads
+from gshp_designer.project.scenario import Scenario, ServeLoads
 from gshp_designer.results.study import StudyInput, StudyResult
+from gshp_designer.results.verdict import limits_that_apply
 from gshp_designer.version import VERSION
 
 _WORTH_A_NOTE = 0.001  # of a distribution that is cut off
-_RETURNS = {"min_return_temperature", "max_return_temperature"}
 
 
 def can_be_sized(project: Project, scenario: Scenario) -> bool:
@@ -31,9 +32,9 @@ def plan(project: Project) -> StudyResult:
         raise InputError('there is no study. Define one under Simulate → Study, or add "study".', "study", ("study",))
     check(project)
     scenario, variables = scenario_of(project, study), variables_of(project, study)
-    site, trial = over_horizon(project, scenario)
-    limits = _limits_that_apply(site, scenario)
-    if not (own_operations(site, scenario) or limits or any(not each.neighbour for each in site.doublets)):
+    site, trial = over_design_period(project, scenario)
+    limits = set(limits_that_apply(site, scenario, site.limits))
+    if not (site.own_operations(scenario) or limits or site.own_doublets):
         reason = (
             f'scenario "{scenario.name}" operates neither boreholes nor a doublet of its own. Choose one that does.'
         )
@@ -55,24 +56,15 @@ def plan(project: Project) -> StudyResult:
     return StudyResult(stored, inputs, values, is_sized, notes, versions, [None] * len(values))
 
 
-def _limits_that_apply(site: Project, scenario: Scenario) -> set[str]:
-    keys = set(site.limits.model_dump(exclude={"measured_at", "horizon_years"}, exclude_defaults=True))
-    if not any(not each.neighbour for each in site.doublets):
-        keys -= _RETURNS
-    if not isinstance(scenario.operation, FixedTemperature):
-        keys -= {"min_yearly_heat"}
-    if not own_operations(site, scenario):
-        keys &= _RETURNS | ({"max_boundary_change"} if site.wells else set())
-    return keys
-
-
 def _notes(site: Project, trial: Scenario, is_sized: bool, limits: set[str]) -> list[str]:
-    pumps = [each.heat_pump for each in own_operations(site, trial) if isinstance(each, ServeLoads)]
+    pumps = [each.heat_pump for each in site.own_operations(trial) if isinstance(each, ServeLoads)]
     notes = []
     if horizon := site.limits.horizon_years:
-        notes.append(f"Each member runs to the limits' horizon of {horizon:g} years.")
+        notes.append(f"Each member runs over the design period of {horizon:g} years.")
     if any(each and each.cut_out_temperature is not None for each in pumps):
         notes.append(f"The heat pump runs on below its cut-out{', which counts as a limit' * bool(limits)}.")
-    if is_sized and limits & _RETURNS:
+    if site.limits.bound_cooling and any(each and each.cooling == "passive" for each in pumps):
+        notes.append("Passive cooling goes on above its warmest source, which counts as a limit.")
+    if is_sized and limits & set(RETURN_LIMITS):
         notes.append("The length leaves out the limits on what doublets return.")
     return notes

@@ -13,7 +13,7 @@ from gshp_designer.design.studies.cluster import on_cluster
 from gshp_designer.design.studies.planning import plan
 from gshp_designer.design.studies.pool import on_processes
 from gshp_designer.design.studies.variables import scenario_of
-from gshp_designer.design.trials import Progress, over_horizon
+from gshp_designer.design.trials import Progress, over_design_period
 from gshp_designer.project.errors import InputError
 from gshp_designer.project.files import to_json
 from gshp_designer.project.model import Project
@@ -32,7 +32,7 @@ def core_count() -> int:
 def _usual_workers(project: Project) -> int:
     """One for each core, as far as the free memory allows."""
     assert project.study
-    needed = estimate(*over_horizon(project, scenario_of(project, project.study))).memory
+    needed = estimate(*over_design_period(project, scenario_of(project, project.study))).memory
     return max(min(core_count(), int(psutil.virtual_memory().available / needed)), 1)
 
 
@@ -63,7 +63,7 @@ def _earlier(project: Project, path: Path) -> StudyResult | None:
         if complete and not complete.is_current(project):
             reason = "the inputs have changed since this study ran, and none was stopped since. Run it anew."
             raise InputError(reason, str(path))
-        return complete
+        return None if complete and complete.outdated else complete
     earlier = read_study(path := checkpoint_file(path))
     if not earlier.is_current(project):
         reason = "the inputs have changed since this study began, so it cannot be resumed. Undo that, or run it anew."

@@ -4,7 +4,10 @@ from collections.abc import Callable
 from functools import partial
 
 from gshp_designer.gui.editors.form import Form
+from gshp_designer.gui.editors.inputs import TextInput
 from gshp_designer.gui.editors.rows import add_corners
+from gshp_designer.project.design_period import scenarios_lasting_design_period
+from gshp_designer.project.editing import with_value
 from gshp_designer.project.limits import PRESET_CAUTION, PRESETS, Limits
 
 
@@ -18,14 +21,29 @@ def build_limits(form: Form) -> None:
 
     def take(name: str | None) -> None:
         """What another preset has set goes, and the user's further limits stay."""
+        if name is None:
+            return
         of_presets = {key for values in PRESETS.values() for key in values}
         kept = {key: value for key, value in document.project.limits if key not in of_presets}
-        if name:
-            document.edit("Choose limits", {path: kept | PRESETS[name]})
+        chosen = with_value(document.project, path, kept | PRESETS[name] | {"standard": name}).limits
+        scenarios = scenarios_lasting_design_period(document.stored, chosen)
+        document.edit("Choose limits", {path: chosen, ("scenarios",): scenarios})
+
+    def lengthen() -> None:
+        scenarios = scenarios_lasting_design_period(document.stored, document.project.limits)
+        document.edit("Lengthen the scenarios", {("scenarios",): scenarios})
+
+    def is_any_short() -> bool:
+        return scenarios_lasting_design_period(document.stored, document.project.limits) != document.stored.scenarios
+
+    def offer_to_lengthen(part: Form) -> None:
+        if is_any_short():
+            part.add_note("A scenario that is shorter than the design period cannot pass.")
+            part.add_buttons({"Lengthen the scenarios": lengthen})
 
     form.add_choice("preset", "Preset", {None: "Own limits"} | {name: name for name in PRESETS}, preset, take)
     form.add_note(PRESET_CAUTION)
-    keys = [key for key in Limits.model_fields if key != "horizon_years"]
+    keys = [key for key in Limits.model_fields if key not in ("horizon_years", "standard")]
     form.add_heading("Fluid")
     form.add_fields(path, *keys[:5], hint="no limit")
     form.add_heading("Ground and yield")
@@ -33,7 +51,13 @@ def build_limits(form: Form) -> None:
     form.add_heading("Doublets")
     form.add_fields(path, *keys[-2:], hint="no limit")
     form.add_heading("All limits")
+    standard = TextInput(
+        document, [(*path, "standard")], "Standard", lambda text: text.strip() or None, lambda name: name or ""
+    )
+    standard.hint = "none"
+    form.add_row("Standard", standard, help=Limits.model_fields["standard"].description)
     form.add_fields(path, "horizon_years", hint="the scenario's")
+    form.add_variable(is_any_short, offer_to_lengthen)
 
 
 def build_plot(form: Form, find_layout: Callable[[], None]) -> None:
@@ -62,6 +86,7 @@ def build_plot(form: Form, find_layout: Callable[[], None]) -> None:
 
     form.add_fields(path, "setback", "min_spacing", "max_depth", "min_length")
     form.add_note("Choose Boundary or No drilling above the plan, click the corners, and close on the first.")
+    form.add_note("A building counts as a no-drill zone, unless its own form allows boreholes under it.")
     form.add_variable(outlines, build_outlines)
     form.add_heading("Costs")
     form.add_fields(("costs",), "currency", "per_metre", "per_borehole", "electricity_price")

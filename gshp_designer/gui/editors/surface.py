@@ -160,8 +160,10 @@ def build_patch(form: Form, row: int) -> None:
     def build(part: Form) -> None:
         if kind() == "cover":
             _add_cover(part, path)
+        elif kind() == "building":
+            part.add_fields(path, "temperature", "floor_resistance", "allows_boreholes")
         else:
-            part.add_fields(path, *(("temperature", "floor_resistance") if kind() == "building" else ("warmer_by",)))
+            part.add_fields(path, "warmer_by")
 
     form.add_fields(path, "name")
     form.add_choice("patch", "It is a", _PATCHES, kind, set_kind)

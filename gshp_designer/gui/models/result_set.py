@@ -22,6 +22,7 @@ from gshp_designer.gui.models.document import Document
 from gshp_designer.gui.models.scratch import Scratch
 from gshp_designer.project.dates import YEAR
 from gshp_designer.project.errors import InputError
+from gshp_designer.project.limits import Limits
 from gshp_designer.results.reader import Result
 from gshp_designer.results.store import (
     checkpoint_file,
@@ -32,6 +33,7 @@ from gshp_designer.results.store import (
     result_file,
     results_folder,
 )
+from gshp_designer.results.verdict import Verdict
 
 NOT_RUN, RUNNING, CURRENT, OUT_OF_DATE, STOPPED = "not run", "running", "up to date", "out of date", "stopped early"
 
@@ -65,6 +67,9 @@ class Shown:
     @property
     def heading(self) -> str:
         return self.name if self.status in (CURRENT, RUNNING) else f"{self.name}\n({self.status})"
+
+    def verdict(self, limits: Limits) -> Verdict:
+        return self.result.verdict(limits, is_current=self.status != OUT_OF_DATE)
 
 
 class ResultSet(QObject):
@@ -325,13 +330,17 @@ class ResultSet(QObject):
             return NOT_RUN
         result = self._results[key]
         if key not in self._is_current:
-            self._is_current[key] = self._fits(key, result)
+            self._is_current[key] = self._fits(key, result) and not result.outdated
         return OUT_OF_DATE if not self._is_current[key] else CURRENT if result.complete else STOPPED
 
     def resumable(self, key: int) -> Result | None:
         """The result, if its run was stopped or killed and left a checkpoint."""
         result = self._results.get(key)
-        return result if result and result.has_checkpoint and key != self.running else None
+        return result if result and result.has_checkpoint and not result.outdated and key != self.running else None
+
+    def of_other_versions(self) -> list[int]:
+        """The keys of the scenarios whose results another version of the program has computed."""
+        return [key for key in self._document.keys if key in self._results and self._results[key].outdated]
 
     def all(self) -> list[Shown]:
         scenarios = enumerate(zip(self._document.keys, self._document.project.scenarios, strict=True))

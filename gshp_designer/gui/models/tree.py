@@ -1,6 +1,7 @@
 """The item model that the project tree and the borehole table share, with their one selection."""
 
 import itertools
+from contextlib import suppress
 from typing import Any
 
 from PySide6.QtCore import (
@@ -23,6 +24,7 @@ from gshp_designer.gui.models.result_set import ResultSet
 from gshp_designer.project.errors import InputError
 from gshp_designer.project.fields import quantity_of
 from gshp_designer.project.placed import Borehole
+from gshp_designer.results.verdict import Verdict
 
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
@@ -53,11 +55,11 @@ _GROUP_KEYS = list(GROUPS)
 COLUMNS = ("name", "x", "y", "length", "buried_depth", "radius", "tilt", "azimuth", "enabled", "yield")
 QUANTITIES = {name: quantity for name, field in Borehole.model_fields.items() if (quantity := quantity_of(field))}
 _STATUS_MARKS = {
-    result_set.CURRENT: " ✓",
     result_set.OUT_OF_DATE: " ↻",
     result_set.RUNNING: " ▸",
     result_set.STOPPED: " ▪",
 }
+_VERDICT_MARKS = {"pass": " ✓", "fail": " ✗", "incomplete": " …", None: " •"}
 
 
 class ProjectModel(QAbstractItemModel):
@@ -210,13 +212,25 @@ class ProjectModel(QAbstractItemModel):
             return "" if heat is None else f"{units.shown('kWh/m').of(heat):.1f}"
         return quantity_text(getattr(borehole, column), QUANTITIES[column])
 
+    def _verdict(self, key: int) -> Verdict | None:
+        """Of a result that is complete and up to date."""
+        if self._results.status(key) == result_set.CURRENT and (shown := self._results.of(key)):
+            with suppress(InputError):  # a damaged file is reported under Messages
+                return shown.verdict(self._document.project.limits)
+        return None
+
     def _scenario_data(self, row: int, role: int) -> Any:
         key = self._document.keys[row]
+        status = self._results.status(key)
         match role:
             case Role.DisplayRole:
-                return self._document.project.scenarios[row].name + _STATUS_MARKS.get(self._results.status(key), "")
+                mark = (
+                    _VERDICT_MARKS[verdict.state] if (verdict := self._verdict(key)) else _STATUS_MARKS.get(status, "")
+                )
+                return self._document.project.scenarios[row].name + mark
             case Role.ToolTipRole:
-                return f"Result: {self._results.status(key)}. Ticked scenarios are plotted."
+                words = f"{units.translated(verdict.in_words())} " if (verdict := self._verdict(key)) else ""
+                return f"{words}Result: {status}. Checked scenarios are plotted."
             case Role.CheckStateRole:
                 return _check_state(key not in self._results.hidden)
             case Role.DecorationRole:

@@ -21,6 +21,7 @@ from gshp_designer.physics.climate import with_sine_wave
 from gshp_designer.physics.geotherm import undisturbed_temperature
 from gshp_designer.project.axes import Axes
 from gshp_designer.project.model import Project
+from gshp_designer.project.plot_rules import no_drill_buildings
 from gshp_designer.results.maps import Maps
 from gshp_designer.results.reader import Result
 from gshp_designer.results.telling import plume_corners
@@ -65,6 +66,8 @@ class SitePlan:
             painter.drawPolygon(polygon(self.on_paper(np.array(plot.boundary))))
         painter.setPen(QPen(QUIET, 0.5))
         painter.setBrush(QBrush(QColor(120, 120, 120, 70)))
+        for building in no_drill_buildings(self._site):  # named where the patches are drawn
+            painter.drawPolygon(polygon(self.on_paper(np.array(building.outline))))
         for zone in plot.no_drill_zones:
             painter.drawPolygon(outline := polygon(self.on_paper(np.array(zone.outline))))
             if text_size(zone.name, font(6.5))[0] < outline.boundingRect().width():

@@ -23,7 +23,6 @@ from gshp_designer.project.numerics import Numerics
 from gshp_designer.project.plot_rules import breaches
 from gshp_designer.project.starts import start_text
 from gshp_designer.results import figures
-from gshp_designer.results.margins import tightest
 from gshp_designer.results.reader import Result
 from gshp_designer.results.soil_figures import soil_headlines
 from gshp_designer.results.study import StudyResult
@@ -92,7 +91,10 @@ def write_report(
     _warnings(pages, project, named)
     _inputs(pages, project)
     _results(pages, project, named)
-    if study:
+    if study and study.outdated:
+        pages.heading("Study")
+        pages.text(f"The project's study is left out. {study.outdated}")
+    elif study:
         from gshp_designer.gui.report.study import add_study  # which needs SciPy's statistics, slow to load
 
         add_study(pages, study)
@@ -134,8 +136,10 @@ def _assumptions(pages: Pages, project: Project, results: Sequence[Result]) -> N
 
 def _verdict(pages: Pages, project: Project, named: Named) -> None:
     pages.heading("Verdict")
+    pages.text(f"Standard: {project.limits.standard_text}." if project.limits.standard else "")
     for name, result in named:
-        for each in soil_headlines(result, project.soil):
+        verdict, of_the_soil = result.verdict(project.limits), soil_headlines(result, project.soil)
+        for each in of_the_soil if verdict.state in ("pass", None) else map(figures.without_tick, of_the_soil):
             if not each.margin:
                 continue
             words = f"{name}: {each.label.lower().replace('°c', '°C')} {each.value}" + f" ({each.detail})" * bool(
@@ -146,16 +150,10 @@ def _verdict(pages: Pages, project: Project, named: Named) -> None:
             )
         if project.soil.thresholds and not (result.project.boreholes or result.project.wells):
             continue
-        text, colour = "no limit applies.", INK
-        if margins := result.margins(project.limits):
-            worst = tightest(margins)
-            state = "keeps all limits" if worst.margin >= 0 else "breaks a limit"
-            colour = GOOD if worst.margin >= 0 else BAD
-            if worst.margin >= 0 and not figures.is_conclusive(result, project.limits):
-                state, colour = "keeps the limits so far, but ends before their horizon", BAD
-            text = f"{state}. {worst.label}: {worst.in_words()} on {worst.when(result.scenario.start)}."
-        pages.text(f"{name}: {text}", bold=True, colour=colour, keep=40)
-        pages.table([row[1:] for row in figures.margin_table([(name, result)], project.limits)])
+        colour = GOOD if verdict.passes else BAD if verdict.state else INK
+        pages.text(f"{name}: {verdict.in_words()}", bold=True, colour=colour, keep=40)
+        pages.text(" ".join([*verdict.reasons, *verdict.notes]))
+        pages.table([row[1:] for row in figures.margin_table([(name, verdict)])])
     if not any(result.project.boreholes or result.project.wells for _, result in named):
         return
     pages.heading("Scenarios side by side" if len(named) > 1 else "Key figures")

@@ -43,12 +43,13 @@ class LayoutDialog(SearchDialog):
             QListWidgetItem(self._thumbnail(each), units.translated("\n".join(lines)), self.list)
         self.list.setCurrentRow(0)
         works = bool(found) and self.alternatives[0].sizing.works
-        if found:
-            good = "Each is confirmed by a 3D run. Applying one replaces the main circuit's boreholes."
-            self.say(
-                good if works else "None of the layouts tried keeps the limits. This one comes nearest.",
-                is_bad=not works,
-            )
+        if found and not works:
+            self.say("None of the layouts tried keeps the limits. This one comes nearest.", is_bad=True)
+        elif found and (objection := found[0].sizing.objection):
+            self.say(units.translated(f"None of the layouts tried passes. {objection}"), is_bad=True)
+        elif found:
+            text = "Each is confirmed by a 3D run. Applying one replaces the main circuit's boreholes."
+            self.say(f"{text} {self.lengthening()}".strip())
         return works
 
     def _thumbnail(self, alternative: Alternative) -> QIcon:
@@ -66,4 +67,6 @@ class LayoutDialog(SearchDialog):
 
     def apply(self) -> None:
         site = self.alternatives[self.list.currentRow()].sizing.site
-        self.document.edit("Lay out the field", {("boreholes",): site.boreholes}, Place("boreholes"))
+        self.document.edit(
+            "Lay out the field", {("boreholes",): site.boreholes} | self.duration_edits(), Place("boreholes")
+        )

@@ -9,7 +9,8 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QHBoxLayout, QProgressB
 from gshp_designer.gui import theme
 from gshp_designer.gui.models.document import Document
 from gshp_designer.gui.worker import Worker
-from gshp_designer.project.errors import InputError
+from gshp_designer.project.design_period import design_hours, duration_text, lasting_design_period
+from gshp_designer.project.errors import InputError, Path
 from gshp_designer.solver.output import COMPILING
 
 _Button = QDialogButtonBox.StandardButton
@@ -58,6 +59,17 @@ class SearchDialog(QDialog):
         self.outcome.setStyleSheet(
             f"color: {theme.bad().name()};" if is_bad else "" if self.busy else "font-weight: bold;"
         )
+
+    def duration_edits(self) -> dict[Path, Any]:
+        """What makes the scenario last the design period, for an answer that is applied."""
+        lasting, place = lasting_design_period(self.project.limits, self.scenario), ("scenarios", self.document.row)
+        return {(*place, "years"): lasting.years, (*place, "hours"): lasting.hours}
+
+    def lengthening(self) -> str:
+        """Empty, or a sentence that announces those edits."""
+        if (hours := design_hours(self.project.limits, self.scenario)) <= self.scenario.total_hours:
+            return ""
+        return f"Applying lengthens the scenario to the design period of {duration_text(hours)}."
 
     def _show_state(self, can_apply: bool) -> None:
         self.start_button.setEnabled(not self.busy)

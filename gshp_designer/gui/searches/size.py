@@ -45,12 +45,13 @@ class SizeDialog(SearchDialog):
         if found is None:
             return False
         self.sizing, worth = sizing, _ = found
-        self.say(sizing.in_words(), is_bad=not sizing.works)
-        best = sizing.found.best.outcome
-        margins = [f"{each.label}: {each.in_words()}, on {each.when(sizing.start)}." for each in best.margins]
-        self.notes.setPlainText(
-            units.translated("\n".join([*worth_in_words(sizing, worth), *margins, *sizing.warnings]))
-        )
+        self.say(sizing.in_words(), is_bad=not sizing.verdict.passes)
+        lines = [
+            *worth_in_words(sizing, worth),
+            *(f"{each.described(sizing.start)}." for each in sizing.verdict.margins),
+        ]
+        lines += [*sizing.verdict.notes, self.lengthening(), *sizing.warnings]
+        self.notes.setPlainText(units.translated("\n".join(filter(None, lines))))
         self._draw(sizing)
         return sizing.works
 
@@ -84,4 +85,6 @@ class SizeDialog(SearchDialog):
         if self.sizing and self.sizing.of_load:
             self.document.edit("Size the load", {("scenarios", self.document.row): self.sizing.scenario})
         elif self.sizing:
-            self.document.edit("Size the boreholes", {("boreholes",): self.sizing.site.boreholes})
+            self.document.edit(
+                "Size the boreholes", {("boreholes",): self.sizing.site.boreholes} | self.duration_edits()
+            )

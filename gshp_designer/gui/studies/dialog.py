@@ -94,7 +94,8 @@ class StudyDialog(SearchDialog):
         self.view.show_study(found)
         if found:
             has_failures = bool(found.failed.any())
-            self.say("\n".join([*figures.headlines(found), *figures.warnings(found)[:has_failures]]), has_failures)
+            lines = [found.outdated, *figures.headlines(found), *figures.warnings(found)[:has_failures]]
+            self.say("\n".join(filter(None, lines)), has_failures or bool(found.outdated))
         return False
 
     def keyPressEvent(self, event: QKeyEvent) -> None:

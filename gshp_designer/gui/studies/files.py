@@ -46,6 +46,7 @@ class StudyFiles(QObject):
         found = [
             (path, result) for path in paths if (result := find_study(self._document.stored, path, complete=False))
         ]
+        found = [(path, result) for path, result in found if not result.outdated]
         return max(found, key=lambda pair: pair[1].done, default=None)
 
     def for_a_new_one(self) -> Path:
@@ -66,7 +67,7 @@ class StudyFiles(QObject):
         try:
             for complete, target in ((True, home), (False, checkpoint_file(home))):
                 result, there = (find_study(document.stored, *each, complete=complete) for each in (sources, [home]))
-                if result and (there is None or there.done <= result.done):
+                if result and (there is None or there.outdated or there.done <= result.done):
                     with sole_writer(home):
                         write_study(result, target)
                     (waiting if complete else checkpoint_file(waiting)).unlink(missing_ok=True)

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QListWidget, QListWidgetItem
 from gshp_designer.exchange import units
 from gshp_designer.gui import theme
 from gshp_designer.gui.models.document import Document, Place
-from gshp_designer.gui.models.result_set import ResultSet
+from gshp_designer.gui.models.result_set import RUNNING, ResultSet
 from gshp_designer.project.plot_rules import breaches
 from gshp_designer.results.figures import budget_text
 
@@ -59,6 +59,11 @@ class Messages(QListWidget):
                 *((shown.result.stop_reason, *shown.result.warnings) if shown else ()),
             ]
             messages += [Message(WARNING, f"{scenario.name}: {text}", place) for text in dict.fromkeys(trouble) if text]
+            if shown and shown.status != RUNNING:
+                verdict = shown.result.verdict(document.project.limits)
+                reasons = dict.fromkeys(filter(None, (shown.result.outdated, *verdict.reasons)))
+                messages += [Message(WARNING, f"{scenario.name}: {text}", place) for text in reasons]
+                messages += [Message(NOTE, f"{scenario.name}: {text}", Place("limits")) for text in verdict.notes]
             if shown and shown.result.budget.gross:
                 messages.append(Message(NOTE, f"{scenario.name}: {budget_text(shown.result)}", place))
         messages = [replace(each, text=units.translated(each.text)) for each in messages]

@@ -125,8 +125,9 @@ class ResultPanel(QWidget):
     def _fill_table(self) -> None:
         named = [(each.heading, each.result) for each in self._results.ticked()]
         if self._stack.currentWidget() is self.limits:
+            limits = self._document.project.limits
             rows = margin_table(
-                [(name.replace("\n", " "), each) for name, each in named], self._document.project.limits
+                [(each.heading.replace("\n", " "), each.verdict(limits)) for each in self._results.ticked()]
             )
             self.limits.show_rows(rows if rows[1:] else [["Set limits in the project tree, and run."]])
         if self._stack.currentWidget() is self.water:

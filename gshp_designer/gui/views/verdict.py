@@ -15,6 +15,7 @@ from gshp_designer.results.figures import headline_figures
 from gshp_designer.results.texts import Figure
 
 _MOST_ROWS = 3
+_STALE = (OUT_OF_DATE, UPDATING)
 _MARKS = {True: "✓ ", False: "✗ ", None: ""}
 
 
@@ -48,7 +49,8 @@ class Verdict(QTableView):
         project, self.shown = self._document.project, self._results.ticked()
         if draft := self._live.shown():
             self.shown = [draft, *(each for each in self.shown if each.key != draft.key)]
-        figures = headline_figures([shown.result for shown in self.shown], project.limits, project.soil)
+        stale = [shown.result for shown in self.shown if shown.status in _STALE]
+        figures = headline_figures([shown.result for shown in self.shown], project.limits, project.soil, stale)
         self.shown, figures = (self.shown, figures) if any(figures) else ([], [])
         rows = [["Scenario", *(units.translated(figure.label) for each in figures[:1] for figure in each)]]
         for shown, each in zip(self.shown, figures, strict=True):
@@ -87,7 +89,7 @@ class _FigureDelegate(QStyledItemDelegate):
         if index.column() == 0:
             painter.fillRect(QRect(box.left(), box.top() + 2, 6, box.height() - 4), shown.colour)
             box.adjust(12, 0, 0, 0)
-        stale, base = shown.status in (OUT_OF_DATE, UPDATING), box.top() + QFontMetrics(bold).ascent()
+        stale, base = shown.status in _STALE, box.top() + QFontMetrics(bold).ascent()
         verdict = theme.bad() if _MARKS[False] in margin else theme.good() if _MARKS[True] in margin else theme.ink(170)
         note = theme.bad() if index.column() == 0 and stale else theme.ink(170)
         for text, font, colour, x, y in (
