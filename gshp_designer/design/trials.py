@@ -14,14 +14,14 @@ from gshp_designer.project.errors import InputError
 from gshp_designer.project.limits import RETURN_LIMITS
 from gshp_designer.project.model import Project, Quality
 from gshp_designer.project.scenario import VARIED, FixedTemperature, Operation, Scenario, ServeLoads
-from gshp_designer.results.margins import Margin, find_margins, return_margins
+from gshp_designer.results.margins import SCHEDULE, Margin, find_margins, return_margins
 from gshp_designer.results.summary import columns_of
-from gshp_designer.results.unmet_demand import demand_margins
+from gshp_designer.results.unmet_demand import heat_pump_margins, schedule_margins
 from gshp_designer.results.verdict import Verdict, judge, limits_that_apply
 from gshp_designer.solver.simulation import Simulation
 
 _HELD = "a fixed temperature is sized to its heat. Give that under Limits, and run for at least a year."
-_NOT_SIZED = RETURN_LIMITS
+_NOT_SIZED = (*RETURN_LIMITS, SCHEDULE)
 
 
 @dataclass(frozen=True)
@@ -140,7 +140,8 @@ def run_in_memory(
     margins = [
         *find_margins(limits, scenario, stretches),
         *return_margins(project, scenario, limits, run.__getitem__),
-        *demand_margins(project, scenario, hours, stretches),
+        *heat_pump_margins(project, scenario, hours, stretches),
+        *schedule_margins(project, scenario, hours),
     ]
     return Trial(run, series, lengths, judge(project, scenario, limits, margins, hours), block.warnings)
 

@@ -34,7 +34,7 @@ def doublet_run(operation: ByFlow | ByLoads, start: str, hours: int) -> DoubletR
             flow[running] = -season.flow if season.reversed else season.flow
             power[running] = WATER_HEAT_CAPACITY * season.flow * season.spread
         return DoubletRun(flow[of_the_year], power[of_the_year], np.zeros(hours))
-    split = _scheduled_loads(operation, start).between(0, hours)
+    split = doublet_loads(operation, start).between(0, hours)
     wanted = _from_water(operation, split.asked)
     power = wanted.clip(-_most_power(operation), _most_power(operation))
     flow = (power if operation.reverses_to_cool else np.abs(power)) / (WATER_HEAT_CAPACITY * operation.spread)
@@ -44,7 +44,7 @@ def doublet_run(operation: ByFlow | ByLoads, start: str, hours: int) -> DoubletR
 def load_warnings(operation: ByLoads, start: str, hours: int) -> Iterator[str]:
     """What a run of `hours` changes about a doublet's loads, or leaves unserved."""
     yield from series_of(operation.loads).notes_on_run(day_of_year(start), hours, 60)
-    loads = _scheduled_loads(operation, start)
+    loads = doublet_loads(operation, start)
     yield from loads.warnings(0, hours, BUILDING_LOADS if operation.heating_factor else GROUND_LOADS)
     wanted = np.abs(_from_water(operation, loads.between(0, hours).asked))
     if (beyond := (wanted - _most_power(operation)).clip(0).sum()) > 1e-9 * wanted.sum():
@@ -64,7 +64,7 @@ def _from_water(operation: ByLoads, loads: Floats) -> Floats:
     return np.asarray(extracted - cooling * (1 + 1 / (operation.cooling_factor or math.inf)))
 
 
-def _scheduled_loads(operation: ByLoads, start: str) -> ScheduledLoads:
+def doublet_loads(operation: ByLoads, start: str) -> ScheduledLoads:
     heating, _, cooling = _most_power(operation) / np.abs(_from_water(operation, np.eye(3)))
     return ScheduledLoads(
         series_of(operation.loads),

@@ -20,12 +20,17 @@ _JOULES_PER_MWH = 3.6e9
 
 CUT_OUT = "cut_out_temperature"
 PASSIVE_COOLING = "passive_limit"
-_SHARES = {CUT_OUT: "of the heat left to the backup", PASSIVE_COOLING: "of the cooling unmet"}
+SCHEDULE = "schedule"
+_SHARES = {
+    CUT_OUT: "of the heat left to the backup",
+    PASSIVE_COOLING: "of the cooling unmet",
+    SCHEDULE: "of the load unmet",
+}
 
 
 @dataclass(frozen=True)
 class Margin:
-    key: str  # of the limits, or of the heat pump's input
+    key: str  # of the limits, or of the input that makes a plant shed load
     label: str
     unit: str
     sign: int  # 1 for a lower bound, −1 for an upper one

@@ -27,7 +27,7 @@ from gshp_designer.results.margins import Margin, find_margins, return_margins
 from gshp_designer.results.soil_summary import SoilRecord, SoilSummary
 from gshp_designer.results.summary import Stretch, Summary, columns_of, summarise
 from gshp_designer.results.unmet_demand import SERIES as DEMAND_SERIES
-from gshp_designer.results.unmet_demand import demand_margins
+from gshp_designer.results.unmet_demand import heat_pump_margins, schedule_margins
 from gshp_designer.results.verdict import Verdict, judge
 from gshp_designer.results.water_summary import WaterSummary, summarise_water
 from gshp_designer.solver.output import EnergyBudget
@@ -72,7 +72,9 @@ class Result:
         self._inputs: object = None
         self._series: dict[str, Floats] = {}
         self._margins: dict[Limits, list[Margin]] = {}
-        self._demand_margins: dict[int, list[Margin]] = {}  # by the hours of the design period
+        # By the hours of the design period.
+        self._heat_pump_margins: dict[int, list[Margin]] = {}
+        self._schedule_margins: dict[int, list[Margin]] = {}
         self._summaries: dict[str | None, Summary] = {}
         with self._open() as file:
             if file.attrs["format_version"] > FORMAT_VERSION:
@@ -142,7 +144,7 @@ class Result:
             self._read_state(file)
             for name, known in list(self._series.items()):
                 self._keep(name, known, file[name][len(known) : self.rows(_group_of(name))])
-        self._summaries, self._margins, self._demand_margins = {}, {}, {}
+        self._summaries, self._margins, self._heat_pump_margins = {}, {}, {}
 
     def rows(self, group: str) -> int:
         """How many times a group holds, such as "field", "probes" or "snapshots"."""
@@ -231,10 +233,12 @@ class Result:
     def verdict(self, limits: Limits, *, is_current: bool = True) -> Verdict:
         """Pass, fail or incomplete under these limits. A result whose inputs have since changed cannot pass."""
         period = design_hours(limits, self.scenario)
-        if period not in self._demand_margins:
+        if period not in self._heat_pump_margins:
             stretches = self._stretches(None, 0, [name for name in DEMAND_SERIES if name in self.series_names])
-            self._demand_margins[period] = demand_margins(self.project, self.scenario, period, stretches)
-        margins = [*self.margins(limits), *self._demand_margins[period]]
+            self._heat_pump_margins[period] = heat_pump_margins(self.project, self.scenario, period, stretches)
+        if period not in self._schedule_margins:
+            self._schedule_margins[period] = schedule_margins(self.project, self.scenario, period)
+        margins = [*self.margins(limits), *self._heat_pump_margins[period], *self._schedule_margins[period]]
         hours = self.rows("field") // self.scenario.steps_per_hour
         outdated = self.outdated or ("" if is_current else "The inputs have changed since this run. Run it again.")
         return judge(self.project, self.scenario, limits, margins, hours, has_ended=self.complete, outdated=outdated)

@@ -11,11 +11,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gshp_designer.arrays import Bools, Floats
-from gshp_designer.project.dates import HOUR
+from gshp_designer.project.dates import HOUR, HOURS_PER_YEAR
 from gshp_designer.project.heat_pump import HeatPump
 from gshp_designer.project.model import Project
-from gshp_designer.project.scenario import Scenario
-from gshp_designer.results.margins import CUT_OUT, PASSIVE_COOLING, Margin, tightest
+from gshp_designer.project.pumping import doublet_loads
+from gshp_designer.project.scenario import LoadProfile, Scenario, ServeLoads
+from gshp_designer.project.schedule import scheduled_loads, series_of_operation
+from gshp_designer.project.scheduled_loads import ScheduledLoads
+from gshp_designer.project.wells import ByLoads
+from gshp_designer.results.margins import CUT_OUT, PASSIVE_COOLING, SCHEDULE, Margin, tightest
 from gshp_designer.results.summary import Stretch
 
 SERIES = ("running", "fluid_temperature", "outlet_temperature", "heating", "backup_heat", "cooling", "unmet_cooling")
@@ -37,10 +41,16 @@ class _Service(NamedTuple):
 
 @dataclass
 class _Tally:
-    closest: Margin  # the source temperature that comes nearest to its bound
+    closest: Margin  # the margin for as long as nothing is shed
     demand: float = 0.0  # W, summed over the steps
     shed: float = 0.0
     first_shed: float = np.inf  # s
+
+    def add(self, time: Floats, demand: Floats, shed: Floats) -> None:
+        self.demand += float(demand.sum(dtype=float))
+        self.shed += float(shed.sum(dtype=float))
+        if shed.any():
+            self.first_shed = min(self.first_shed, float(time[(shed > 0).argmax()]))
 
     def margin(self) -> Margin:
         """In K while all demand is served. From then on the source stays at its bound, and the % shed count."""
@@ -50,7 +60,34 @@ class _Tally:
         return replace(self.closest, unit="%", sign=-1, bound=0.0, value=share, time=self.first_shed)
 
 
-def demand_margins(site: Project, scenario: Scenario, hours: int, stretches: Iterable[Stretch]) -> list[Margin]:
+def schedule_margins(site: Project, scenario: Scenario, hours: int) -> list[Margin]:
+    """None, or the greatest share of an own circuit's or doublet's load that its schedule leaves unmet in `hours`.
+
+    It follows from the inputs alone.
+    """
+    found: list[Margin] = []
+    for operation in site.own_operations(scenario):
+        if isinstance(operation, LoadProfile | ServeLoads) and operation.schedule:
+            loads = scheduled_loads(scenario, operation, series_of_operation(operation))
+            found += _unscheduled(loads, (operation.first_year - 1) * HOURS_PER_YEAR, hours, scenario.steps_per_hour)
+    for row in site.own_doublets:
+        if isinstance(by_loads := site.doublets[row].operation, ByLoads) and by_loads.schedule:
+            found += _unscheduled(doublet_loads(by_loads, scenario.start), 0, hours, 1)
+    return [tightest(found)] if found else []
+
+
+def _unscheduled(loads: ScheduledLoads, begin: int, end: int, steps_per_hour: int) -> Iterator[Margin]:
+    """Between the hours `begin` and `end`."""
+    tally = _Tally(Margin(SCHEDULE, "Schedule", "%", -1, 0.0, 0.0, 0.0, by_the_step=True))
+    for hour in range(begin, end, HOURS_PER_YEAR):
+        steps = np.arange(hour * steps_per_hour, min(hour + HOURS_PER_YEAR, end) * steps_per_hour)
+        split = loads.between(int(steps[0]), int(steps[-1]) + 1)
+        tally.add((steps + 1.0) * HOUR / steps_per_hour, split.asked + split.unmet, split.unmet.sum(axis=1))
+    if tally.shed:
+        yield tally.margin()
+
+
+def heat_pump_margins(site: Project, scenario: Scenario, hours: int, stretches: Iterable[Stretch]) -> list[Margin]:
     """For the first `hours` of a run: of each kind, the tightest among the borefield's own circuits."""
     circuits = [name for name, is_own in site.circuit_names.items() if is_own and site.length_of(name)]
     pumps = [getattr(scenario.operation_of(name), "heat_pump", None) for name in circuits]
@@ -89,7 +126,4 @@ def _add(tallies: dict[tuple[str, int], _Tally], column: int, service: _Service,
     closest = replace(service.limit, value=float(source[step]), time=float(time[step]))
     tally = tallies.setdefault((closest.key, column), _Tally(closest))
     tally.closest = tightest([tally.closest, closest])
-    tally.demand += float(service.demand.sum(dtype=float))
-    tally.shed += float(service.shed.sum(dtype=float))
-    if service.shed.any():
-        tally.first_shed = min(tally.first_shed, float(time[(service.shed > 0).argmax()]))
+    tally.add(time, service.demand, service.shed)

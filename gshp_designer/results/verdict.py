@@ -10,13 +10,14 @@ from gshp_designer.project.design_period import design_hours, duration_text
 from gshp_designer.project.limits import RETURN_LIMITS, Limits
 from gshp_designer.project.model import Project
 from gshp_designer.project.scenario import FixedTemperature, Scenario
-from gshp_designer.results.margins import CUT_OUT, PASSIVE_COOLING, Margin, tightest
+from gshp_designer.results.margins import CUT_OUT, PASSIVE_COOLING, SCHEDULE, Margin, tightest
 
 State = Literal["pass", "fail", "incomplete"]
 
 _REMEDIES = {
     CUT_OUT: "The heat pump cuts out. Lengthen the boreholes, or plan the backup by limiting the heating capacity.",
     PASSIVE_COOLING: "The borefield is too warm for passive cooling. Enlarge it, or let the compressor help.",
+    SCHEDULE: "The design serves only the load within the schedule. Shift the rest into it, or widen it.",
     **dict.fromkeys(RETURN_LIMITS, "Change the doublet's flow or temperature difference, or move its wells."),
 }
 

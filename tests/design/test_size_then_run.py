@@ -19,6 +19,7 @@ def random_operation(rng, watts):
     common["between_runs"] = str(rng.choice(["circulating", "still"]))
     if rng.random() < 0.3:
         return power(watts, **common)
+    common["outside_schedule"] = "shifted"
     pump = {
         "performance": COP_TABLE if rng.random() < 0.5 else {"kind": "seasonal"},
         "cut_out_temperature": round(rng.uniform(-4, 3), 1) if rng.random() < 0.7 else None,
@@ -26,8 +27,13 @@ def random_operation(rng, watts):
         "cooling": str(rng.choice(["active", "passive", "passive_first"])),
     }
     season = np.cos(2 * np.pi * np.arange(8760) / 8760) * rng.uniform(0.6, 1.3, 8760)
-    heating, cooling = watts * season.clip(0), rng.uniform(0, 0.5) * watts * (-season).clip(0)
-    return loads(pump, heating=heating.tolist(), cooling=cooling.tolist()) | {"between_runs": common["between_runs"]}
+    heating = watts * season.clip(0)
+    cooling = rng.uniform(0, 0.5) * watts * (-season).clip(0)
+    if common["schedule"] and rng.random() < 0.5:
+        cooling *= 0
+    elif common["schedule"]:
+        schedule[0] |= {"from": "01-01", "to": "12-31"}  # a blocking time alone, which leaves the summer its cooling
+    return loads(pump, heating=heating.tolist(), cooling=cooling.tolist()) | common
 
 
 def random_project(seed):

@@ -180,6 +180,29 @@ def test_passive_cooling_must_be_met_where_the_fluid_is_limited_from_above(run):
     assert f"{100 * unmet:.0f} % of the cooling unmet" in as_a_by_product.notes[0]
 
 
+def test_load_that_a_schedule_drops_fails_until_it_is_shifted(run):
+    schedule = [{"from": "01-01", "to": "12-31", "hours": [[6, 24]]}]
+    dropping = field(loads({}, heating=[4000]) | {"schedule": schedule}, {"min_fluid_temperature": 0})
+    shifting = gshp.change(dropping, "scenarios[0].operation.outside_schedule", "shifted")
+    short, enough = (finished(size_length(each, each.scenarios[0])) for each in (dropping, shifting))
+    assert short.works
+    assert short.governing.key == "min_fluid_temperature"
+    assert "still fails: Schedule, 25 % of the load unmet, first on 1 Jan 01:00" in short.in_words()
+    assert enough.answer > 1.25 * short.answer
+    assert [verdict_of(run(each.site)).state for each in (short, enough)] == ["fail", "pass"]
+
+
+@pytest.mark.parametrize(("is_neighbours", "state"), [(False, "fail"), (True, "pass")])
+def test_a_doublets_schedule_counts_unless_it_is_a_neighbours(run, is_neighbours, state):
+    operation = {"kind": "loads", "loads": {"kind": "series", "heating": [9000]}}
+    operation["schedule"] = [{"from": "01-01", "to": "01-01"}]
+    doublets = [doublet(1, 4), doublet(1, 4, "W3", "W4", neighbour=is_neighbours) | {"operation": operation}]
+    wells = [well(), well(30), well(0, 40), well(30, 40)]
+    limits = {"min_return_temperature": 1}
+    project = aquifer(wells, doublets=doublets, plane=True, days=2, quality="draft", limits=limits)
+    assert verdict_of(run(project)).state == state
+
+
 def test_a_result_of_an_older_version_can_fail_but_not_pass(run):
     result = gshp.Result(SAMPLES / "format-1-plant.h5")
     limits = result.project.limits.model_copy(update={"horizon_years": None})
