@@ -30,6 +30,16 @@ def outer_pipe(pipes: Pipes) -> Pipe:
     return pipes.outer_pipe if isinstance(pipes, Coaxial) else pipes.pipe
 
 
+def _wall_area(pipe: Pipe) -> float:
+    return math.pi * (pipe.diameter**2 / 4 - pipe.inner_radius**2)
+
+
+def fluid_area(pipes: Pipes) -> float:
+    """The cross-section of all channels, m²."""
+    bores = len(pipe_centres(pipes)) * math.pi * outer_pipe(pipes).inner_radius ** 2
+    return bores - _wall_area(pipes.inner_pipe) if isinstance(pipes, Coaxial) else bores
+
+
 def _wall_resistance(pipe: Pipe) -> float:
     return math.log(pipe.diameter / 2 / pipe.inner_radius) / (2 * math.pi * pipe.conductivity)
 
@@ -96,14 +106,10 @@ class Interior:
 def interior_chain(pipes: Pipes, radius: float, resistance: float) -> Interior:
     """All pipes as one of the same area, in a ring of grout that makes up the `resistance`."""
     outer, count = outer_pipe(pipes), len(pipe_centres(pipes))
-
-    def solid(pipe: Pipe) -> float:
-        return math.pi * (pipe.diameter**2 / 4 - pipe.inner_radius**2)
-
-    fluid_capacity = float(fluid_table(pipes.fluid).heat_capacity.mean())
-    fluid, walls = count * math.pi * outer.inner_radius**2 * fluid_capacity, count * solid(outer) * outer.heat_capacity
+    fluid = fluid_area(pipes) * float(fluid_table(pipes.fluid).heat_capacity.mean())
+    walls = count * _wall_area(outer) * outer.heat_capacity
     if isinstance(pipes, Coaxial):
-        fluid += solid(pipes.inner_pipe) * (pipes.inner_pipe.heat_capacity - fluid_capacity)
+        fluid += _wall_area(pipes.inner_pipe) * pipes.inner_pipe.heat_capacity
     rings = np.geomspace(math.sqrt(count) * outer.diameter / 2, radius, 2 * INTERIOR_NODES - 1)
     grout = np.pi * np.diff(np.concatenate([rings[:1], rings[1::2], rings[-1:]]) ** 2) * pipes.grout.heat_capacity
     grout = np.maximum(grout, 1.0)  # an outer pipe may fill the borehole

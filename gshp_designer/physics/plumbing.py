@@ -15,9 +15,11 @@ from gshp_designer.project.model import MAIN_CIRCUIT, Project
 from gshp_designer.project.scenario import FixedTemperature, LoadProfile, Operation, Scenario, ServeLoads
 from gshp_designer.project.schedule import scheduled_loads, series_of_operation
 
-_NOMINAL_RATE = 40.0  # W/m that set the flow by a spread where the operation has no peak power
+NOMINAL_RATE = 40.0
+"""W/m of a usual borehole at its peak."""
+
 _DESIGN_TEMPERATURE = 5.0  # °C
-_UNIFORM_UP_TO = 300.0  # m of U-pipe for which one fluid temperature and an effective resistance do
+_COLD_KNOT = int(np.searchsorted(KNOTS, 0.0))
 
 
 @dataclass(frozen=True)
@@ -56,20 +58,15 @@ class Plumbing:
         # `core` is the least that a borehole's resistance can be. The rest follows flow and temperature.
         self.local, self.across = np.zeros((2, len(KNOTS), len(self._lengths)))  # as `Channels` take them
         self.resistance, self.core = self._resistances()  # [knot, borehole] and [borehole]
+        self.is_computed = self.pipes is not None and self.pipes.measured_resistance is None
+        # A borehole's segments share its load by this. A cold fluid's film lets them even out least, which is safe.
+        self.segment_resistance = self.local[_COLD_KNOT]
         holds_wall = any(getattr(loop.operation, "holds", None) == "wall" for loop in self.loops)
         self.stores_heat = bool(self.pipes and self.pipes.stores_heat and not holds_wall)
         if self.pipes and self.pipes.stores_heat and holds_wall:
             self.notes.append("The wall is held at a temperature, so the heat capacity of fluid and grout is left out.")
-        is_coaxial, is_deep = isinstance(self.pipes, Coaxial), self._lengths.max() > _UNIFORM_UP_TO
-        is_known = self.pipes is not None and self.pipes.measured_resistance is None and not holds_wall
-        self.follows_depth = is_known and bool(is_coaxial or is_deep)
+        self.has_channels = self.is_computed and not holds_wall  # whether they can be resolved along the depth
         self.down_share = float(self.pipes.inlet == "annulus") if isinstance(self.pipes, Coaxial) else 0.5
-        is_shared_equally = any(each.operation and each.operation.sharing == "equal" for each in self.loops)
-        if is_deep and self.fluid and (is_shared_equally or not is_known):
-            self.notes.append(
-                f"Beyond {_UNIFORM_UP_TO:g} m the fluid's temperature varies along a borehole, which this run leaves "
-                "out. That needs pipes with a computed resistance, parallel sharing, and no held wall."
-            )
 
     def _flow(self, operation: Operation | None, length: float, strings: int, own_strings: int) -> float | None:
         flow = self.exchanger.flow
@@ -80,10 +77,10 @@ class Plumbing:
         power = _peak_power(self._scenario, operation)
         if not power and isinstance(operation, FixedTemperature):
             self.notes.append(
-                f"A fixed temperature has no peak power, so the flow gives its spread at {_NOMINAL_RATE:g} W/m. "
+                f"A fixed temperature has no peak power, so the flow gives its spread at {NOMINAL_RATE:g} W/m. "
                 "Cap the power, or give the flow itself."
             )
-        power = power or _NOMINAL_RATE * max(length, 1)
+        power = power or NOMINAL_RATE * max(length, 1)
         return (
             power
             / flow.spread
@@ -108,19 +105,20 @@ class Plumbing:
         conductivity = mean_conductivity(project.ground, top, bottom)
         for loop in self.loops:
             members = np.array(loop.members, int)
-            if self.pipes and loop.flow and given is None:
-                for radius in np.unique(self._radii[members]).tolist():
-                    found, alike = (
-                        resistances(self.pipes, radius, conductivity, loop.flow),
-                        self._radii[members] == radius,
-                    )
-                    table[:, members[alike]] = found.effective(self._lengths[members[alike]])
-                    self.local[:, members[alike]], across = found.local[:, None], 1 / found.between
-                    across += 0 if isinstance(self.pipes, Coaxial) else 0.25 / found.local  # by way of the wall
-                    self.across[:, members[alike]] = across[:, None]
+            for radius in np.unique(self._radii[members]).tolist() if self.pipes and loop.flow else ():
+                found = resistances(self.pipes, radius, conductivity, loop.flow)
+                alike = members[self._radii[members] == radius]
+                by_way_of_wall = 0 if isinstance(self.pipes, Coaxial) else 0.25 / found.local
+                self.across[:, alike] = (1 / found.between + by_way_of_wall)[:, None]
+                if given is None:
+                    table[:, alike] = found.effective(self._lengths[alike])
+                    self.local[:, alike] = found.local[:, None]
                     least[radius] = min(least[radius], found.local.min())
             if given is None:
                 continue
+            self.local[:, members] = given
+            if self.pipes is None and given:
+                self.across[:, members] = 0.25 / given  # as between two legs that meet only by way of the wall
             # With less resistance than this, the outlet would pass the wall's temperature.
             floor = np.outer(self.half_spread(loop), self._lengths[members])
             if loop.operation and (floor > table[:, members] * (1 + 1e-9)).any():

@@ -14,6 +14,7 @@ from gshp_designer.project.scenario import Scenario
 from gshp_designer.project.schedule import Demand
 from gshp_designer.solver.backdrop import RINGS, Backdrop, Surroundings
 from gshp_designer.solver.cell_field import CellField
+from gshp_designer.solver.grid import centres
 from gshp_designer.solver.hosts import Hosts
 from gshp_designer.solver.kernels.cells import gather
 from gshp_designer.solver.kernels.shell_ice import FrozenShells
@@ -25,6 +26,7 @@ from gshp_designer.solver.plant import build_plant
 from gshp_designer.solver.radial import ICE_RADIUS
 from gshp_designer.solver.resolution import RESOLUTIONS
 from gshp_designer.solver.shells import Shells
+from gshp_designer.solver.short_circuit import ShortCircuit
 from gshp_designer.solver.subsurface import Subsurface
 from gshp_designer.solver.territory import divide_territory, ring_stencils
 from gshp_designer.solver.wall_ice import WallIce
@@ -59,6 +61,7 @@ class GroundModel:
         self._source_share = -segments.cover / segments.direction[:, 2] / grid.cell**2  # W/m³ per W/m handed over
         self._stencils = [ring_stencils(grid, segments.points, radius) for radius in RINGS]
         self._plant = build_plant(plumbing, segments, self.shells.step_response())
+        self.short_circuit = ShortCircuit(plumbing, segments, project.ground, centres(grid.z_edges)[segments.rows])
         self._per_day = 24 * scenario.steps_per_hour
         self._neighbour_cells = resolution.neighbours
         self._plumes = NearField.along_plumes(grid, segments, self.shells)
@@ -132,6 +135,7 @@ class GroundModel:
         self.backdrop = Backdrop(grid.cell, shells)
         self._neighbours = NearField.between_boreholes(grid, self.segments, shells, self._neighbour_cells)
         self._plant = self._plant._replace(response=shells.step_response())
+        self._plant.channels.resolved[:] = self.short_circuit.resolved_shares(self.hosts)
         self._lumps = Lumps.where_they_pay(shells, self._plant)
         if self._wall_ice:
             self._wall_ice.follow_shells()

@@ -52,7 +52,7 @@ class Lumps:
         """Fluid that changes along a borehole gives its segments no temperature in common."""
         kinds, lump_row = np.unique(shells.kind, axis=0, return_inverse=True)
         families = len(np.unique(kinds)) * len(plant.circuits.cap)
-        if plant.channels.used.any() or shells.kind.size - kinds.size < _LEAST_SPARED * families:
+        if plant.channels.resolved.any() or shells.kind.size - kinds.size < _LEAST_SPARED * families:
             return None
         return cls(shells, plant, lump_row.ravel())
 

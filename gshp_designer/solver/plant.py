@@ -17,6 +17,7 @@ _HOLDS = {"mean_fluid": MEAN_FLUID, "inlet": INLET, "wall": WALL}
 
 
 def build_plant(plumbing: Plumbing, segments: Segments, response: Floats) -> Plant:
+    """No channels are resolved yet: `ShortCircuit` decides that."""
     loops, order, length = plumbing.loops, segments.order, segments.length.sum(axis=0)
     operations = [loop.operation for loop in loops]
     strings = [string for loop in loops for string in loop.strings]
@@ -24,6 +25,7 @@ def build_plant(plumbing: Plumbing, segments: Segments, response: Floats) -> Pla
     listed = np.argsort(order)[np.array([index for string in strings for index in string], int)]
     circuit = np.full(len(order), -1)
     circuit[listed] = np.repeat(np.arange(len(loops)), counts)
+    in_interior = plumbing.core * plumbing.stores_heat
     circuits = Circuits(
         borehole=listed,
         in_order=bool((listed == np.arange(len(listed))).all()),
@@ -36,16 +38,16 @@ def build_plant(plumbing: Plumbing, segments: Segments, response: Floats) -> Pla
         cap=np.array([getattr(each, "max_power", None) or np.inf for each in operations]),
         half_spread=np.array([plumbing.half_spread(loop) for loop in loops]),
         length=length,
-        massless=plumbing.core[order] * (not plumbing.stores_heat),
-        extra=np.ascontiguousarray((plumbing.resistance - plumbing.core)[:, order] / length),
+        massless=(plumbing.segment_resistance - in_interior)[order],
+        extra=np.ascontiguousarray((plumbing.resistance - plumbing.segment_resistance)[:, order] / length),
         has_flow=plumbing.fluid is not None,
         fluid=np.full(len(loops), 10.0),
     )
     pumps = _heat_pumps([getattr(each, "heat_pump", None) or HeatPump() for each in operations])
     mixes = (circuit >= 0) & ~circuits.equal[circuit]
     channels = Channels(
-        used=mixes & plumbing.follows_depth,
-        to_node=np.ascontiguousarray((plumbing.local - plumbing.core * plumbing.stores_heat)[:, order]),
+        resolved=np.zeros(len(order)),
+        to_node=np.ascontiguousarray((plumbing.local - in_interior)[:, order]),
         across=np.ascontiguousarray(plumbing.across[:, order]),
         down_share=plumbing.down_share,
         passage=np.zeros((5, segments.length.size)),

@@ -114,6 +114,7 @@ class Simulation:
         self._series, self._watch = CircuitSeries(project, plumbing), FluidWatch(plumbing)
         self._laws = LawWatch(with_sine_wave(self._site), project)
         self._model = model = GroundModel(project, plumbing, ground, scenario)
+        self._notes += model.short_circuit.warnings(model.hosts)
         shell_radii = model.shells.nodes[np.argsort(model.segments.order), :-1]
         self.layout = replace(
             layout, shell_radii=shell_radii, shell_levels=range(ground.grid.shape[0])[model.segments.rows]

@@ -1,10 +1,11 @@
 """Deep rock, and boreholes whose fluid varies along them."""
 
+import re
+
 import numpy as np
 import pytest
 
 import gshp_designer as gshp
-from gshp_designer.physics import plumbing
 from gshp_designer.physics.geotherm import equivalent_profile, surface_mean_and_flux
 from gshp_designer.project.depth import Radioelements
 from tests.helpers import held, holes, make_project, pipes, power, simulate, soil
@@ -44,16 +45,26 @@ def test_two_kilometres_of_coaxial_pipe_follow_a_resolved_model(exchanger, opera
     run = simulate(make_project(HOLE, operation, layers=[WITH_LAW], flux=0.075, days=365, exchanger=exchanger))
     assert run.inlet_temperature[HOURS - 1] == pytest.approx(expected[:, 1], abs=0.4)
     assert run.outlet_temperature[HOURS - 1] == pytest.approx(expected[:, 2], abs=0.4)
-    assert (run.warnings, abs(run.budget.imbalance) < 1e-9) == ((), True)
+    is_slow = exchanger["flow"]["rate"] < 0.002
+    assert ["hours to pass" in each for each in run.warnings] == [True] * is_slow
+    assert abs(run.budget.imbalance) < 1e-9
 
 
-@pytest.mark.parametrize("kind", ["single_u", "double_u"])
-def test_a_u_pipe_in_even_ground_gives_the_same_with_channels_as_with_an_effective_resistance(kind, monkeypatch):
-    project = make_project(holes(length=250), power(9000), exchanger=pipes(kind, 0.5), days=20)
-    uniform = simulate(project)
-    monkeypatch.setattr(plumbing, "_UNIFORM_UP_TO", 100)
-    resolved = simulate(project)
-    assert 0 < np.abs(resolved.outlet_temperature - uniform.outlet_temperature)[24:].max() < 0.06
+@pytest.mark.parametrize(("rate", "watts"), [(1.5e-3, 80e3), (3e-4, 20e3)])
+def test_slow_fluid_in_a_deep_borehole_is_off_by_no_more_than_its_warning_says(rate, watts):
+    exchanger = coaxial(rate=rate)
+    schedule = [{"from": "01-01", "to": "12-31", "hours": [[0, 16]]}]
+    operation = power(watts, schedule=schedule, between_runs="still")
+    run = simulate(make_project(HOLE, operation, layers=[GRANITE], flux=0.075, days=2, exchanger=exchanger))
+    steps = [(900, "power" if quarter % 96 < 64 else "off", watts) for quarter in range(192)]
+    fluid = run.fluid_temperature[15]
+    expected = deep.coaxial(GRANITE, np.ones_like, 10, 0.09, HOLE[0], exchanger, fluid, steps, cell=50)[3::4, 2]
+    errors = np.abs(run.outlet_temperature - expected).reshape(2, 24)[:, :16]
+    hours, kelvin = map(
+        int, re.search(r"about (\d+) hours after each start.* (\d+) K", " ".join(run.warnings)).groups()
+    )
+    assert kelvin / 2 < errors.max() < kelvin
+    assert errors[:, hours:].max() < 0.4
 
 
 def test_deep_boreholes_in_series_that_pause_and_freeze_keep_their_heat():

@@ -7,7 +7,7 @@ the foot upward then makes the whole borehole one free temperature behind one re
 import math
 from typing import NamedTuple
 
-from gshp_designer.arrays import Bools, Floats, Ints
+from gshp_designer.arrays import Floats, Ints
 from gshp_designer.project.schedule import STILL
 from gshp_designer.solver.kernels.circuits import Boreholes, Circuits
 from gshp_designer.solver.kernels.compiling import inner
@@ -17,9 +17,13 @@ _STALE = 0.25  # K by which the fluid may move before its properties are looked 
 
 
 class Channels(NamedTuple):
-    """Tables are [knot, borehole] of the fluid's temperature."""
+    """Tables are [knot, borehole] of the fluid's temperature.
 
-    used: Bools  # [borehole]
+    The channels take the `resolved` share of the short circuit and of the film's change with temperature. The rest
+    stays in the circuit's effective resistance, so that results pass from one model to the other without a step.
+    """
+
+    resolved: Floats  # [borehole], 0 to 1
     to_node: Floats  # m·K/W from both channels together to a segment's first node
     across: Floats  # W/m·K from channel to channel, all paths counted, while no heat leaves through the wall
     down_share: float  # of the wall's heat: 1 for an annulus that leads down, 0 for one that leads up, ½ for a U
@@ -30,11 +34,13 @@ class Channels(NamedTuple):
 
 
 @inner
-def _scatter(channels: Channels, length: Floats, per_watt: Floats, b: int, fluid: float) -> float:
+def _scatter(channels: Channels, length: Floats, per_watt: Floats, b: int, fluid: float, massless: float) -> float:
     """Fill the borehole's `passage`. Returns the share of the inlet's excess that the outlet keeps."""
-    (knot, part), count, passage, kept = knot_of(fluid), len(channels.used), channels.passage, 1.0
+    (knot, part), count, passage, kept = knot_of(fluid), len(channels.resolved), channels.passage, 1.0
     to_node = (1 - part) * channels.to_node[knot, b] + part * channels.to_node[knot + 1, b]
     across = (1 - part) * channels.across[knot, b] + part * channels.across[knot + 1, b]
+    to_node = massless + channels.resolved[b] * (to_node - massless)
+    across *= channels.resolved[b]
     share = channels.down_share
     for s in range(len(length) - count + b, -1, -count):
         metres = length[s] / channels.state[1, b]
@@ -61,16 +67,17 @@ def join_channels(
 
     `is_new` says that `per_watt` has changed. The fluid's properties are those at its circuit's latest mean.
     """
-    count, passage, own = len(channels.used), channels.passage, channels.state
+    count, passage, own = len(channels.resolved), channels.passage, channels.state
     for b in range(count):
         if is_new:
             own[0, b] = math.inf
-        if not channels.used[b] or controls[circuit[b]] == STILL:
+        if not channels.resolved[b] or controls[circuit[b]] == STILL:
             continue
         fluid = circuits.fluid[circuit[b]]
         if abs(fluid - own[0, b]) > _STALE:
             own[0, b], own[1, b] = fluid, 0.5 / at_temperature(circuits.half_spread[circuit[b]], fluid)
-            own[2, b] = 1 / (own[1, b] * (1 - _scatter(channels, length, per_watt, b, fluid)))
+            kept = _scatter(channels, length, per_watt, b, fluid, circuits.massless[b])
+            own[2, b] = 1 / (own[1, b] * (1 - kept))
         offset = 0.0
         for s in range(len(length) - count + b, -1, -count):
             reflected, down, up, kept = passage[0, s], passage[1, s], passage[2, s], passage[3, s]
@@ -81,7 +88,7 @@ def join_channels(
         # The circuit adds the effective resistance's extra, and so follows the fluid within the step.
         extra = (1 - part) * circuits.extra[knot, b] + part * circuits.extra[knot + 1, b]
         state.free[b] = own[3, b] = offset * own[1, b] * own[2, b]
-        state.resistance[b] = own[2, b] - 0.5 / own[1, b] - extra
+        state.resistance[b] = own[2, b] - 0.5 / own[1, b] - channels.resolved[b] * extra
 
 
 @inner
@@ -89,9 +96,9 @@ def divide_along(
     channels: Channels, circuit: Ints, controls: Ints, length: Floats, free: Floats, power: Floats, drawn: Floats
 ) -> None:
     """Follow the fluid down each borehole that draws this `power`, and write the W/m that its segments give."""
-    count, passage, own = len(channels.used), channels.passage, channels.state
+    count, passage, own = len(channels.resolved), channels.passage, channels.state
     for b in range(count):
-        if not channels.used[b] or controls[circuit[b]] == STILL:
+        if not channels.resolved[b] or controls[circuit[b]] == STILL:
             continue
         falling, above = own[3, b] - own[2, b] * power[b], power[b]  # `above` is the W that rise past a segment's top
         for s in range(b, len(length), count):

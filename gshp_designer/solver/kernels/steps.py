@@ -174,8 +174,8 @@ def _run(
     remove_sink(modes, amplitudes, handed, 1.0, start, wall_start)
     _weigh(plant, response[0, 0], state, admittance, weight)
     holds, channels, has_channels = False, plant.channels, False
-    for is_used in channels.used:
-        has_channels = has_channels or is_used
+    for share in channels.resolved:
+        has_channels = has_channels or share > 0
     for step in range(steps):
         progress, controls, held_before, holds = (step + 1) / steps, demand.control[step], holds, False
         for control in controls:
