@@ -48,6 +48,31 @@ def choose_grid(project: Project, seconds: float, resolution: Resolution, frame:
     return grid
 
 
+def extended_to_boreholes(grid: Grid, project: Project, resolution: Resolution) -> Grid:
+    """The same cells, and more beyond them where the project has a borehole outside."""
+    ground, growth, plan = project.ground, resolution.horizontal_growth, []
+    points = grid.frame.place(axis_points(project, resolution))
+    for edges, along, (low_edge, high_edge) in zip(
+        (grid.x_edges, grid.y_edges), points.T, ground.edges.by_axis, strict=True
+    ):
+        # A borehole reads the cells on both sides of its own.
+        while not low_edge and along.min() < edges[1]:
+            edges = np.append(edges[0] - growth * (edges[1] - edges[0]), edges)
+        while not high_edge and along.max() > edges[-2]:
+            edges = np.append(edges, edges[-1] + growth * (edges[-1] - edges[-2]))
+        plan.append(edges)
+    depths, deepest = grid.z_edges, max(borehole.bottom for borehole in project.boreholes)
+    if not grid.is_slab and deepest > depths[-1]:
+        height = depths[-1] - depths[-2]
+        added = depths[-1] + _growing(deepest - depths[-1], height, resolution.vertical_growth)
+        pinned = np.array([depth for depth in (*ground.layer_tops, deepest) if depths[-1] + 0.01 < depth <= deepest])
+        is_apart = np.abs(added[:, None] - pinned).min(axis=1, initial=np.inf) > height / 2
+        depths = np.unique([*depths, *pinned, *added[is_apart], max(added[-1], deepest + height)])
+    extended = Grid(grid.frame, plan[0], plan[1], depths, grid.cell)
+    check_size(extended)
+    return extended
+
+
 def check_size(grid: Grid, cost: int = 1) -> None:
     """Refuse a grid that is too large, if each of its cells takes `cost` times the least memory."""
     if cost * math.prod(grid.shape) > MOST_CELLS:

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.spatial import KDTree
 
-from gshp_designer.arrays import Floats, Ints
+from gshp_designer.arrays import Bools, Floats, Ints
 from gshp_designer.project.axes import across_axis
 from gshp_designer.solver.calibration import LatticePairs
 from gshp_designer.solver.grid import Grid
@@ -90,6 +90,8 @@ class NearField:
             points = segments.points_in(rows[0])
             reach = OUTER_RADIUS if peclet[rows[0]].max() > _NARROW_PLUME_PECLET else cells
             found = KDTree(points).query_pairs(reach * grid.cell, output_type="ndarray")
+            is_near = np.hypot(*(points[found[:, 0]] - points[found[:, 1]]).T) < NEAR * grid.cell
+            found = found[is_near | _on_one_lattice(grid, points, *found.T)]
             point, borehole = np.vstack([found, found[:, ::-1]]).T
             if len(point):
                 groups.append(_Pairs(rows, point, borehole, points[borehole], points[point]))
@@ -154,13 +156,19 @@ def _in_plumes(grid: Grid, points: Floats, flow: Floats, peclet: float, most: in
     # The blur of giving and reading, and diffusion, of which the hybrid weighting has at least that of Pe = 2.
     variance = 0.5 + along.clip(0) * max(2 / peclet, 1)
     is_kept = (along > 0) & (across**2 < _PLUME_HALF_WIDTH**2 * variance) & (np.hypot(*offsets.T) > OUTER_RADIUS)
-    # The lattice's response is known only where the cells in between are all uniform.
-    for axis, edges in enumerate((grid.x_edges, grid.y_edges)):
-        counted = np.interp(points[:, axis], edges, np.arange(len(edges)))
-        is_kept &= np.abs(counted[point] - counted[source] - offsets[:, axis]) < 0.5
+    is_kept &= _on_one_lattice(grid, points, point, source)
     if is_kept.sum() > most:
         is_kept &= along < np.sort(along[is_kept])[most]
     return point[is_kept], source[is_kept]
+
+
+def _on_one_lattice(grid: Grid, points: Floats, one: Ints, other: Ints) -> Bools:
+    """Whether the cells between pairs of `points` are all uniform. Only then is the lattice's response known."""
+    counted = [
+        np.interp(along, edges, np.arange(len(edges))) - along / grid.cell
+        for along, edges in zip(points.T, (grid.x_edges, grid.y_edges), strict=True)
+    ]
+    return np.asarray(np.all([np.abs(each[one] - each[other]) < 0.05 for each in counted], axis=0))
 
 
 def _pair_weights(grid: Grid, segments: Segments, shells: Shells, pairs: _Pairs) -> tuple[Floats, Ints, Floats, Floats]:

@@ -19,11 +19,13 @@ from gshp_designer.solver.meshing import (
     cell_width,
     check_size,
     choose_grid,
+    extended_to_boreholes,
     flow_direction,
     uniform_blocks,
     widest_uniform_gap,
 )
 from gshp_designer.solver.resolution import RESOLUTIONS, Resolution
+from gshp_designer.solver.site import running_boreholes
 
 _EDGE_CELLS = 4  # between a borehole and an edge
 
@@ -53,11 +55,23 @@ def deepest_in_use(project: Project) -> float:
 
 
 def grid_for(project: Project, scenario: Scenario) -> Grid | None:
-    """None where nothing disturbs the soil column."""
-    resolution = RESOLUTIONS[project.simulation.quality]
-    if not is_layered(project, scenario):
-        return choose_site_grid(project, scenario, resolution)
-    return choose_grid(project, scenario.total_hours * HOUR, resolution) if project.boreholes else None
+    """None where nothing disturbs the soil column. Idle boreholes have no say in the cells that the others get."""
+    resolution, layered = RESOLUTIONS[project.simulation.quality], is_layered(project, scenario)
+    if layered and not project.boreholes:
+        return None
+    # An idle circuit keeps its cells, so that a field with and without its neighbours is compared on one grid.
+    in_use = [each for each in project.boreholes if each.enabled] if running_boreholes(project, scenario) else []
+
+    def grid_of(site: Project) -> Grid:
+        if layered:
+            return choose_grid(site, scenario.total_hours * HOUR, resolution)
+        return choose_site_grid(site, scenario, resolution)
+
+    if len(in_use) < len(project.boreholes) and (in_use or not layered):
+        grid = grid_of(project.model_copy(update={"boreholes": tuple(in_use)}))
+        if grid.cell >= 2 * max(each.radius for each in project.boreholes):  # as shells need
+            return extended_to_boreholes(grid, project, resolution)
+    return grid_of(project)
 
 
 def choose_site_grid(project: Project, scenario: Scenario, resolution: Resolution) -> Grid:
