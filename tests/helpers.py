@@ -180,6 +180,10 @@ def finished(steps):
         return end.value
 
 
+def box(west, south, east, north):
+    return [[west, south], [east, south], [east, north], [west, north]]
+
+
 def rectangle(half_x, half_y=None):
     return [[-half_x, -(half_y := half_y or half_x)], [half_x, -half_y], [half_x, half_y], [-half_x, half_y]]
 

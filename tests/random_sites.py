@@ -2,13 +2,9 @@
 
 import numpy as np
 
-from tests.helpers import ROCK, SAND, doublet, held, holes, power, probes_at, project_data, soil, well
+from tests.helpers import ROCK, SAND, box, doublet, held, holes, power, probes_at, project_data, soil, well
 
 DAYS = 24
-
-
-def box(west, south, east, north):
-    return [[west, south], [east, south], [east, north], [west, north]]
 
 
 def random_site(seed, quality="draft"):

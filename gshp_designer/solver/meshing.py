@@ -18,7 +18,7 @@ MOST_CELLS = 30_000_000
 _MARGIN_CELLS = 4  # uniform cells around every borehole
 _GAP_CELLS = 16
 _GAP_CELLS_IN_FAST_FLOW = 64
-_FAST_PECLET = 1.0  # of a cell
+_FAST_PECLET = 1.2  # of a cell; above the 1 at which the normal grid holds it over a range of speeds
 _MOST_AXIS_POINTS = 500_000
 _LONGEST_PLUME = 400.0  # m; what the flow carries further cannot act back on the field
 

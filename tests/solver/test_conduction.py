@@ -2,9 +2,12 @@
 
 import numpy as np
 import pytest
+from scipy.special import exp1
 
-from tests.helpers import ROCK, held, holes, make_project, power, simulate, square
+from gshp_designer import Project
+from tests.helpers import ROCK, held, holes, make_project, power, project_data, simulate, square
 from tests.references import resolved
+from tests.references.cylinder import wall_cooling
 from tests.references.exact_response import parallel_response
 from tests.references.line_sources import cooling
 
@@ -100,3 +103,16 @@ def test_the_fine_grid_is_within_half_a_percent_from_a_month_on(field):
     run = simulate(make_project(field, power(sum(each["length"] for each in field)), days=365, quality="fine"))
     exact = parallel_response(field, 2.5, 2.2e6, 0.1, hours[-1])(hours)
     assert 10 - run.wall_temperature[hours - 1] == pytest.approx(exact, rel=0.005)
+
+
+@pytest.mark.parametrize("quality", ["draft", "normal", "fine"])
+@pytest.mark.parametrize(("radius", "spacing"), [(0.3, 4), (0.6, 6)])
+def test_piles_on_every_day(radius, spacing, quality):
+    """Each is a resolved hollow cylinder, and a line source to the other."""
+    data = project_data(holes([(0, 0), (spacing, 0)], 20, radius=radius), power(1600), days=45, quality=quality)
+    data["simulation"]["advanced"] = {"plane": {"top": 2, "bottom": 22}}
+    hours = np.arange(24, 1081, 24)
+    own = wall_cooling(radius, 2.5, 2.2e6, np.ones(1080), np.zeros(1080))[hours - 1]
+    other = exp1(spacing**2 * 2.2e6 / (4 * 2.5 * 3600 * hours)) / (4 * np.pi * 2.5)
+    drop = 10 - simulate(Project.model_validate(data)).wall_temperature[hours - 1]
+    assert drop == pytest.approx(40 * (own + other), rel=0.025)

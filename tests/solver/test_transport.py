@@ -9,6 +9,7 @@ from tests.helpers import (
     ROCK,
     SAND,
     aquifer,
+    box,
     doublet,
     holes,
     make_project,
@@ -21,10 +22,6 @@ from tests.helpers import (
     well,
 )  # fmt: skip
 from tests.references.line_sources import cooling, mean_wall_cooling
-
-
-def box(west, south, east, north):
-    return [[west, south], [east, south], [east, north], [west, north]]
 
 
 def with_ground(data, advanced=None, **ground):

@@ -1,0 +1,60 @@
+"""Results are continuous where the solver changes its model. docs/method.md lists these places."""
+
+import numpy as np
+import pytest
+
+from tests.helpers import ROCK, holes, make_project, power, simulate, square
+
+STEP = 0.01  # of the wall's change, in any hour: less than the normal grid's own error
+
+
+def field(points, speed=0.0, radius=0.075, **rock):
+    layers = [ROCK | {"darcy_velocity": [0.99 * speed, 0.1 * speed]} | rock]
+    return make_project(holes(points, 40, radius=radius), power(1000 * len(points)), layers=layers, days=150)
+
+
+def model_of(project):
+    from gshp_designer.solver.simulation import Simulation
+
+    return Simulation(project, project.scenarios[0])._model
+
+
+def assert_continuous(one, other):
+    drop, other_drop = (10 - simulate(each).borehole_wall_temperature for each in (one, other))
+    assert np.abs(drop - other_drop).max() < STEP * drop.max()
+
+
+def in_line(distance, speed):
+    return field([(0, 0), (0.99 * distance, 0.1 * distance)], speed)
+
+
+@pytest.mark.parametrize(
+    ("project_at", "low", "high", "choice"),
+    [
+        pytest.param(lambda v: field(square(2, 7), v), 1.1e-7, 1.3e-7, lambda m: m.grid_hours, id="days in a step"),
+        pytest.param(
+            lambda k: field(square(2, 3), radius=0.3, conductivity=k), 4, 6, lambda m: m.grid_hours, id="hours"
+        ),
+        pytest.param(lambda v: field(square(2, 7), v), 1.4e-7, 2e-7, lambda m: not m._neighbours, id="narrow plumes"),
+        pytest.param(lambda d: field([(0, 0), (d, 0), (0, 6), (0, 12)]), 4, 5, lambda m: not m._neighbours, id="near"),
+        pytest.param(lambda d: in_line(d, 3e-6), 7, 9, lambda m: not m._neighbours, id="beyond the shells"),
+        pytest.param(lambda d: in_line(d, 1e-5), 60, 70, lambda m: not m._plumes, id="gap in the uniform cells"),
+    ],
+)
+def test_either_side_of_a_threshold(project_at, low, high, choice):
+    below = choice(model_of(project_at(low)))
+    assert choice(model_of(project_at(high))) != below
+    while high / low > 1.001:
+        middle = np.sqrt(low * high)
+        low, high = (middle, high) if choice(model_of(project_at(middle))) == below else (low, middle)
+    assert_continuous(project_at(low), project_at(high))
+
+
+@pytest.mark.parametrize("speed", [0, 2e-6])
+def test_the_general_solver_goes_on_from_the_layered_one(speed):
+    assert_continuous(field(square(2, 6), speed), field(square(2, 6), speed, longitudinal_dispersivity=1e-6))
+
+
+@pytest.mark.parametrize("speeds", [(0, 1e-11), (1.58e-8, 1.61e-8)], ids=["still water", "flow around the grout"])
+def test_the_slowest_flows(speeds):
+    assert_continuous(*(field([(0, 0)], speed) for speed in speeds))
