@@ -64,12 +64,6 @@ class PlaneResponse:
         radius *= float(self._stretch.mean())
         return cylinder_response(radius, OUTER_RADIUS * self._cell, speed, self._storage[:, 0]) / self._conductivity
 
-    def beyond_line_source(self, radii: Floats) -> Floats:
-        """By how much the response at the wall of tight cylinders of these `radii` exceeds the moving line source's."""
-        sizes, alike = np.unique(radii, return_inverse=True)
-        at_wall = np.column_stack([self.at_wall(float(radius), self.speed) for radius in sizes])
-        return np.asarray((at_wall - self.exact_around(sizes))[:, alike])
-
     def exact_around(self, radii: Floats, speed: Floats | None = None) -> Floats:
         """The moving line source's mean over circles of `radii` (m), at this flow or another `speed`."""
         drift, radii = self.speed if speed is None else speed, radii * self._stretch.mean()

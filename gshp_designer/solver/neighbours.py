@@ -186,7 +186,7 @@ def _pair_weights(grid: Grid, segments: Segments, shells: Shells, pairs: _Pairs)
     outer_weight = np.clip((np.log(distance) - below) / (above - below), 0, 1)
     weights = np.array([1 - outer_weight, outer_weight]) * (distance < NEAR * grid.cell)
 
-    by_kind = np.array([radial.responses(rates) for radial in shells.radials]).transpose(1, 2, 0, 3)
+    by_kind = np.array([each.responses for each in shells.kinds]).transpose(1, 2, 0, 3)
     kind = shells.kind[row, borehole]
     of_drawn, of_sink = weights[0] * by_kind[:, :, kind, inner] + weights[1] * by_kind[:, :, kind, inner + 1]
     of_wall = by_kind[0][:, kind, 0]
@@ -196,10 +196,9 @@ def _pair_weights(grid: Grid, segments: Segments, shells: Shells, pairs: _Pairs)
         response, beyond = shells.responses[material], own[outside[own]]
         exact[:, own] = response.exact_around(distance[own])
         exact[:, beyond] = response.exact_at(offsets[beyond])
-        # A cylinder cools its wall more than a line does, above all in flow. That fades outward as the local part does.
-        beyond_line = response.beyond_line_source(segments.radius[borehole[own]])
-        exact[:, own] += beyond_line * of_drawn[:, own] / of_wall[:, own]
         on_lattice[:, own] = response.on_lattice(lattice, own)
+    # A cylinder cools its wall more than a line does, above all in flow. That fades outward as the local part does.
+    exact += np.array([each.beyond_line_source for each in shells.kinds]).T[:, kind] * of_drawn / of_wall
     # The correction acts on the handed heat, which lags behind the drawn heat. It makes up for that lag, except
     # toward the wall, where it would only magnify the shells' own small error.
     lead = rates[:, None] * shells.lag[row, borehole] * (1 - of_drawn[0] / of_wall[0])

@@ -1,6 +1,7 @@
 """The shells of all segments: their modes, their calibration and the heat that they hand to the grid."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -32,6 +33,15 @@ def groups_of(labels: Ints) -> Iterator[tuple[int, Ints]]:
         yield label, order[first:end]
 
 
+class Kind(NamedTuple):
+    """The shells of like segments. Responses are K per W/m, as Laplace transforms at the filters' rates."""
+
+    radial: Radial
+    responses: Floats  # the `Radial.responses`
+    left_to_grid: Floats  # [rate]: what the shells lack of the exact response at the wall
+    beyond_line_source: Floats  # [rate]: by how much that response exceeds the moving line source's
+
+
 class Shells:
     """Arrays are [row, borehole], or [mode or node, segment] with the segments counted row by row.
 
@@ -53,7 +63,7 @@ class Shells:
         self.nodes = np.array(nodes)[self._radius_class]  # [borehole, shell + 1], m
         self._interiors = [plumbing.interior(radius) for radius in self._radii]
         self._nodes_by_radius = nodes
-        self._kinds: dict[tuple[int, float, int], tuple[Radial, Floats]] = {}
+        self._known_kinds: dict[tuple[int, float, int], Kind] = {}
         diffusivity = hosts.conductivity / hosts.heat_capacity
         # Blurring by σ makes heat arrive σ²/2α early at a neighbour; handing it over that much later cancels this.
         self.lag = np.maximum((SINK_WIDTH * grid.cell) ** 2 / (2 * diffusivity), self._grid_step)
@@ -88,30 +98,32 @@ class Shells:
         keys = (hosts.rock.ravel() * len(speeds) + speed_class) * len(self._radii) + self._radius_class[borehole]
         _, example, kind = np.unique(keys, return_index=True, return_inverse=True)
         self.kind: Ints = kind.reshape(shape)
-        kinds = [self._kind_of(segment, float(speeds[speed_class[segment]])) for segment in example]
-        self.radials = [radial for radial, _ in kinds]
+        self.kinds = [self._kind_of(segment, float(speeds[speed_class[segment]])) for segment in example]
+        self.radials = [each.radial for each in self.kinds]
         self.wall = self.radials[0].wall
         self._to_nodes = np.array([radial.to_nodes for radial in self.radials])
         self._to_modes = np.array([radial.to_modes for radial in self.radials])
         self.modes = self._stepped_modes()
-        self._missed = self.filters.fit(np.array([beyond for _, beyond in kinds]).T[:, kind] - self._grid_response())
+        left_to_grid = np.array([each.left_to_grid for each in self.kinds]).T[:, kind]
+        self._missed = self.filters.fit(left_to_grid - self._grid_response())
         self._end_relief = self._relief_at_ends()
 
-    def _kind_of(self, segment: int, speed: float) -> tuple[Radial, Floats]:
-        """A segment's shells at this `speed`, flow / 2k, and the K per W/m [rate] that they leave to the grid."""
+    def _kind_of(self, segment: int, speed: float) -> Kind:
+        """A segment's shells at this `speed`, flow / 2k."""
         number = int(self.hosts.rock.flat[segment])
         radius_class = int(self._radius_class[segment % len(self._radius_class)])
-        if (key := (number, speed, radius_class)) not in self._kinds:
+        if (key := (number, speed, radius_class)) not in self._known_kinds:
             rock, nodes, rates = self.hosts.rocks[number], self._nodes_by_radius[radius_class], self.filters.rates
             flow = 2 * rock.plan_conductivity * speed
             interior = self._interiors[radius_class]
             radial = build_radial(nodes, self._grid.cell, rock.plan_conductivity, rock.heat_capacity, flow, interior)
-            exact = self.responses[self.hosts.material.flat[segment]].at_wall(float(nodes[0]), speed)
-            if len(self._kinds) == _MOST_KINDS_KEPT:
-                self._kinds.clear()
-            of_drawn, of_sink = radial.responses(rates)[..., 0]
-            self._kinds[key] = radial, exact - of_drawn + of_sink
-        return self._kinds[key]
+            plane, responses = self.responses[self.hosts.material.flat[segment]], radial.responses(rates)
+            exact, line = plane.at_wall(float(nodes[0]), speed), plane.exact_around(nodes[:1], np.array([speed]))[:, 0]
+            of_drawn, of_sink = responses[..., 0]
+            if len(self._known_kinds) == _MOST_KINDS_KEPT:
+                self._known_kinds.clear()
+            self._known_kinds[key] = Kind(radial, responses, exact - of_drawn + of_sink, exact - line)
+        return self._known_kinds[key]
 
     def change_hosts(self, hosts: Hosts) -> None:
         """Go on in other `hosts`, as when the flow changes. The shells keep their temperatures."""
