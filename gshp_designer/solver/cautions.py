@@ -12,6 +12,7 @@ from gshp_designer.project.dates import moment_text
 from gshp_designer.project.heat_pump import CopTable
 from gshp_designer.project.model import Project
 from gshp_designer.project.scenario import Scenario
+from gshp_designer.solver.faces import CENTRAL_PECLET
 from gshp_designer.solver.ground_model import GroundModel
 from gshp_designer.solver.output import Series, SimulationError
 from gshp_designer.solver.site import rocks_in
@@ -23,7 +24,6 @@ COLDEST_FLUID = -60.0
 HOTTEST_FLUID = 300.0
 _LEAST_PRACTICAL_FLUID = -20.0
 _NEAR_FREEZING = 3.0  # K; the evaporator is colder than the fluid that leaves it
-_CENTRAL_PECLET = 2.0  # beyond it the hybrid scheme adds false diffusion
 
 
 def stop_if_unphysical(scenario: Scenario, time: Floats, fluid: Floats, *, finite_only: bool = False) -> None:
@@ -76,7 +76,7 @@ def _oblique_flow_warnings(project: Project, model: GroundModel) -> Iterator[str
     levels, rows, ground = model.ground.levels, model.segments.rows, project.ground
     sideways = np.abs(levels.flow).min(axis=1) * model.grid.cell / levels.conductivity
     is_flowing = model.fastest_flow.any(axis=1)
-    for index in np.unique(levels.layer[rows][is_flowing & (sideways[rows] > _CENTRAL_PECLET)]):
+    for index in np.unique(levels.layer[rows][is_flowing & (sideways[rows] > CENTRAL_PECLET)]):
         followed = "the model's edges" if ground.edges.given else "another layer's flow"
         followed = "the axes of the anisotropic ground" if ground.is_anisotropic_in_plan else followed
         yield (

@@ -6,6 +6,9 @@ from scipy.special import exprel
 from gshp_designer.arrays import Floats
 from gshp_designer.project.numerics import Weighting
 
+CENTRAL_PECLET = 2.0
+"""Beyond this Péclet number of a cell along an axis, the hybrid weighting adds false diffusion."""
+
 
 def face_conductances(conductance: Floats, flow: Floats, weight_ahead: Floats) -> tuple[Floats, Floats]:
     """Patankar's hybrid weighting: the flux along an axis is forward·T_behind − backward·T_ahead, in W/m².

@@ -64,6 +64,17 @@ def given_flow(project: Project, scenario: Scenario, grid: Grid, areas: Floats) 
 
 def given_flow_warnings(project: Project, scenario: Scenario) -> Iterator[str]:
     """What had to be assumed."""
+    ground = project.ground
+    if (
+        project.groundwater
+        and ground.layers[-1].hydraulic_conductivity
+        and aquifer_base(project) > ground.stated_bottom
+    ):
+        yield (
+            f'A well that pumps reaches below the bottom of the last layer, "{ground.layers[-1].name}", at '
+            f"{ground.stated_bottom:g} m. The aquifer is taken to go on down to {aquifer_base(project):g} m, for the "
+            "whole site and the whole run. Give the layer its whole thickness, or shorten the screen."
+        )
     for flowing in flowing_layers(project, scenario):
         layer = flowing.layer
         if project.groundwater:

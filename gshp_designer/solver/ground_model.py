@@ -139,9 +139,10 @@ class GroundModel:
         self._lumps = Lumps.where_they_pay(shells, self._plant)
         if self._wall_ice:
             self._wall_ice.follow_shells()
-        # Plumes are traced along the regional flow, so they count only where the flow is still close to that.
+        # `_plumes` are traced along the regional flow, so they count only where the flow is still close to that.
         deviation = np.linalg.norm(self._flow - regional.flow, axis=2) / regional.speed.clip(1e-12)
         self._in_regional_flow = np.clip(2 - deviation / _LIKE_FLOW, 0, 1).ravel()
+        self._diverted_plumes = NearField.along_diverted_plumes(grid, self.segments, shells, deviation > _LIKE_FLOW)
 
     def next_hours(self) -> int:
         """Of the grid's next step. The edge of the ice lies where grid and shells meet, and feels a long step."""
@@ -197,12 +198,13 @@ class GroundModel:
         shells, wall_ice = self.shells, self._wall_ice
         before = self._surroundings(self.hour, self._from_neighbours)
         # Like the grid's reading, this one is phased in over the hours, so that no step shows.
-        reached, in_plumes = self.day_progress(self.hour + hours), self._in_regional_flow
+        reached, in_regional = self.day_progress(self.hour + hours), self._in_regional_flow
         self._from_neighbours = np.zeros(shells.kind.size)
         if self._neighbours:
             self._from_neighbours += self._neighbours.potential(reached).ravel()
-        if self._plumes:
-            self._from_neighbours += in_plumes * self._plumes.potential(reached, in_plumes).ravel()
+        for plumes, shares in ((self._plumes, in_regional), (self._diverted_plumes, 1 - in_regional)):
+            if plumes:
+                self._from_neighbours += plumes.potential(reached, shares).ravel()
         after = self._surroundings(self.hour + hours, self._from_neighbours)
         background = np.array([before.wall, after.wall])
         background[1] -= background[0]

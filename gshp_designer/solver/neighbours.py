@@ -10,6 +10,7 @@ from scipy.spatial import KDTree
 from gshp_designer.arrays import Bools, Floats, Ints
 from gshp_designer.project.axes import across_axis
 from gshp_designer.solver.calibration import LatticePairs
+from gshp_designer.solver.faces import CENTRAL_PECLET
 from gshp_designer.solver.grid import Grid
 from gshp_designer.solver.hosts import Hosts
 from gshp_designer.solver.radial import OUTER_RADIUS
@@ -20,7 +21,8 @@ NEAR = 2.5
 """Within this many cells of a borehole its local part counts."""
 
 _NARROW_PLUME_PECLET = 0.5  # of a cell; in faster flow a plume stays narrower than the grid can draw it
-_LONGEST_PLUME = 96  # cells
+_LONGEST_PLUME, _LONGEST_DIVERTED_PLUME = 96, 40  # cells
+_LIKE_FLOW = 0.5  # the share by which the flow may change along a plume that is corrected
 _PLUME_HALF_WIDTH = 3.5  # standard deviations
 _MOST_PAIRS_IN_PLUMES = 60_000
 
@@ -100,12 +102,27 @@ class NearField:
     @classmethod
     def along_plumes(cls, grid: Grid, segments: Segments, shells: Shells) -> Self | None:
         """For the boreholes that stand further downstream of each other, where each level's flow is uniform."""
+        is_fast = _cell_peclet(grid, shells.hosts).max(axis=1, keepdims=True) > _NARROW_PLUME_PECLET
+        return cls._downstream_of(grid, segments, shells, is_fast & (shells.hosts.speed > 0), _LONGEST_PLUME)
+
+    @classmethod
+    def along_diverted_plumes(cls, grid: Grid, segments: Segments, shells: Shells, diverted: Bools) -> Self | None:
+        """The same for the `diverted` segments [row, borehole], each in a flow of its own.
+
+        That costs much more, so it is done only where fast flow crosses the grid, which then smears the plumes most.
+        """
+        by_axis = np.abs(shells.hosts.flow) * grid.cell / shells.hosts.conductivity[..., None]
+        is_smeared = (by_axis.max(axis=2) > CENTRAL_PECLET) & (by_axis.min(axis=2) > _NARROW_PLUME_PECLET)
+        return cls._downstream_of(grid, segments, shells, diverted & is_smeared, _LONGEST_DIVERTED_PLUME)
+
+    @classmethod
+    def _downstream_of(cls, grid: Grid, segments: Segments, shells: Shells, sources: Bools, cells: int) -> Self | None:
         groups, peclet = [], _cell_peclet(grid, shells.hosts)
-        fast = [rows for rows in _alike(segments, shells) if peclet[rows[0]].max() > _NARROW_PLUME_PECLET]
-        for rows in fast:
-            points, flow = segments.points_in(rows[0]), shells.hosts.flow[rows[0], 0]
-            most = _MOST_PAIRS_IN_PLUMES // len(fast)
-            point, borehole = _in_plumes(grid, points, flow, float(peclet[rows[0]].min()), most)
+        with_plumes = [rows for rows in _alike(segments, shells) if sources[rows[0]].any()]
+        for rows in with_plumes:
+            row, most = rows[0], _MOST_PAIRS_IN_PLUMES // len(with_plumes)
+            points = segments.points_in(row)
+            point, borehole = _in_plumes(grid, points, shells.hosts.flow[row], peclet[row] * sources[row], cells, most)
             if len(point):
                 groups.append(_Pairs(rows, point, borehole, points[borehole], points[point]))
         return cls(grid, segments, shells, len(segments.radius), groups) if groups else None
@@ -142,19 +159,23 @@ def _alike(segments: Segments, shells: Shells) -> list[Ints]:
     return [np.array(rows) for rows in groups.values()]
 
 
-def _in_plumes(grid: Grid, points: Floats, flow: Floats, peclet: float, most: int) -> tuple[Ints, Ints]:
+def _in_plumes(grid: Grid, points: Floats, flow: Floats, peclet: Floats, reach: int, most: int) -> tuple[Ints, Ints]:
     """The `points` that lie in another's plume beyond its shells, and those others: about the `most` nearest pairs.
 
+    `flow` is [point, 2]. A point whose cell `peclet` number is given as 0 has no plume. `reach` is in cells.
     Across a plume the grid's errors sum to nothing, so a plume is cut short and never cut narrow.
     """
     cells = points / grid.cell
-    found = KDTree(cells).query_pairs(_LONGEST_PLUME, output_type="ndarray")
+    found = KDTree(cells).query_pairs(reach, output_type="ndarray")
     point, source = np.vstack([found, found[:, ::-1]]).T
-    offsets = cells[point] - cells[source]
-    along = offsets @ flow / np.hypot(*flow)
-    across = offsets @ [-flow[1], flow[0]] / np.hypot(*flow)
+    # Where the flow has turned or slowed on the way, the plume is no longer that of the source's flow.
+    is_alike = np.hypot(*(flow[point] - flow[source]).T) < _LIKE_FLOW * np.hypot(*flow[source].T)
+    point, source = (each[is_alike & (peclet[source] > 0)] for each in (point, source))
+    offsets, heading = cells[point] - cells[source], flow[source] / np.hypot(*flow[source].T)[:, None]
+    along = (offsets * heading).sum(axis=1)
+    across = offsets[:, 1] * heading[:, 0] - offsets[:, 0] * heading[:, 1]
     # The blur of giving and reading, and diffusion, of which the hybrid weighting has at least that of Pe = 2.
-    variance = 0.5 + along.clip(0) * max(2 / peclet, 1)
+    variance = 0.5 + along.clip(0) * np.maximum(2 / peclet[source], 1)
     is_kept = (along > 0) & (across**2 < _PLUME_HALF_WIDTH**2 * variance) & (np.hypot(*offsets.T) > OUTER_RADIUS)
     is_kept &= _on_one_lattice(grid, points, point, source)
     if is_kept.sum() > most:

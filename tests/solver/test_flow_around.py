@@ -92,3 +92,14 @@ def test_a_row_along_a_flow_that_crosses_the_axes_of_anisotropic_ground():
     exact = 25 * mean_wall_cooling(points * stretch, 7200, *rock)
     assert 10 - run.wall_temperature[-1] == pytest.approx(exact, rel=0.01)
     assert not any("another layer" in each for each in run.warnings)
+
+
+def test_a_row_in_fast_flow_that_wells_drive_across_the_grid():
+    speed, heading = 5e-6, np.array([1, 1]) / np.sqrt(2)
+    points, litres = np.outer(12 * (np.arange(4) - 1.5), heading), 1e3 * speed * np.pi * 400 * 10
+    wells = [well(*(400 * side * heading), side * litres) for side in (1, -1)]
+    field = holes(points.tolist(), length=10, buried_depth=20)
+    run = simulate(aquifer(wells, boreholes=field, operation=power(1000, sharing="equal"), plane=True, days=80))
+    days = np.arange(4, 81)
+    exact = [25 * mean_wall_cooling(points, 24 * day, 2.5, 2.5e6, speed * heading, 0, 1e5, 0.075) for day in days]
+    assert 10 - run.wall_temperature[24 * days - 1] == pytest.approx(exact, rel=0.025)

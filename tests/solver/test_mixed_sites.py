@@ -78,6 +78,18 @@ def test_a_deep_idle_borehole_leaves_a_shallow_doublet_as_it_is(place):
     assert abstraction_temperature([holes([place], 120)[0] | {"enabled": False}]) == pytest.approx(alone, abs=0.001)
 
 
+def test_only_a_well_that_pumps_deepens_the_aquifer_and_it_says_so():
+    def run(*more):
+        wells = [well(0, 0, 2, screen_top=6, screen_bottom=16), *more]
+        site = {"layers": [ROCK | {"thickness": 4}, SAND | {"thickness": 12}], "groundwater": {"water_table_depth": 2}}
+        return simulate(make_project([], wells=wells, days=2, quality="draft", **site))
+
+    alone, idle, pumping = run(), *(run(well(30, 0, litres, screen_top=8, screen_bottom=60)) for litres in (0, 1))
+    assert idle.wells_head[:, 0] == pytest.approx(alone.wells_head[:, 0], abs=0.005)
+    assert not idle.warnings
+    assert any("taken to go on down to 60 m" in each for each in pumping.warnings)
+
+
 def test_an_idle_borehole_below_and_beyond_the_others_reads_the_geotherm():
     field = [*holes(length=30), holes([(200, -150)], 300)[0] | {"enabled": False}]
     layers = [ROCK | {"thickness": 150}, ROCK | {"conductivity": 1.25}]
