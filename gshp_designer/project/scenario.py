@@ -34,8 +34,8 @@ class _Operation(Part):
     )
     between_runs: Literal["circulating", "still"] = entry(
         "Fluid between runs",
-        "Circulating: in parallel, the fluid evens out the field without drawing heat, as g-function tools assume. "
-        "Still: the pump stops too, and the field recovers a little less.",
+        "Circulating: in parallel, the fluid evens out the field without drawing heat, as g-function tools assume, "
+        "and the pump uses electricity. Still: the pump stops too. In an aquifer or a large field that can cost 1 K.",
         "circulating",
     )
     schedule: tuple[Season, ...] | None = entry(

@@ -10,6 +10,8 @@ from gshp_designer.project.schedule import STILL, Demand
 from gshp_designer.solver.kernels.heat_pumps import SERVICES
 from gshp_designer.solver.output import SERIES, Series
 
+_OF_THE_PUMP = ("pressure_drop", "pump_power")  # these go on while the fluid circulates between runs
+
 
 class CircuitSeries:
     def __init__(self, project: Project, plumbing: Plumbing) -> None:
@@ -41,10 +43,12 @@ class CircuitSeries:
         if self._plumbing.fluid:
             for column, name in enumerate(("inlet_temperature", "outlet_temperature")):
                 series[name] = np.where(demand.control == STILL, fluid, report[:, :, column])
+        pumping = demand.control != STILL
         for column, figures in enumerate(self._figures):
             for name, table in figures.items():
                 values = series.setdefault(name, np.zeros_like(fluid))
-                values[:, column] = running[:, column] * np.interp(fluid[:, column], KNOTS, table)
+                is_on = pumping if name in _OF_THE_PUMP else running
+                values[:, column] = is_on[:, column] * np.interp(fluid[:, column], KNOTS, table)
         if self._has_heat_pump:
             series |= {name: report[:, :, column] for column, name in enumerate(SERVICES, 2)}
         if self._has_heat_pump or any(each is not None for each in unmet):

@@ -90,6 +90,7 @@ class GroundModel:
         ground.start()
 
         self.coldest_wall = np.full(segments.length.size, np.inf)  # [segment], over the run so far
+        self.drawn = np.zeros(segments.length.size)  # [segment]: the sum of the steps' W/m in this block
         # Frost is counted at the field's own walls, where the ground does not freeze by itself.
         frost = np.where(melting > NEVER_FREEZES, melting, 0.0)
         own = [project.circuit_names[project.boreholes[index].circuit] for index in segments.order]
@@ -227,6 +228,7 @@ class GroundModel:
             if frozen:
                 wall_ice.accept(frozen, coldest)
         shells.pending += shells.seconds * out.drawn.reshape(shells.pending.shape)
+        self.drawn += out.drawn
         np.minimum(self.coldest_wall, out.coldest.min(axis=0), out=self.coldest_wall)
         if self._bulk.any():
             ice, first, last = out.ice, self.day_progress(self.hour), self.day_progress(self.hour + hours)

@@ -9,6 +9,7 @@ import numpy as np
 from gshp_designer.arrays import Floats, Ints
 from gshp_designer.physics.climate import with_sine_wave
 from gshp_designer.physics.freezing import freezing_tables
+from gshp_designer.physics.geotherm import steady_temperature
 from gshp_designer.physics.plumbing import Plumbing
 from gshp_designer.physics.plume_estimates import buoyancy_warnings
 from gshp_designer.physics.strata import sliced_layers
@@ -19,9 +20,11 @@ from gshp_designer.project.scenario import Scenario
 from gshp_designer.project.schedule import Demand, Demands
 from gshp_designer.solver.cautions import FluidWatch, ground_warnings, stop_if_unphysical, zone_warnings
 from gshp_designer.solver.circuit_series import CircuitSeries
+from gshp_designer.solver.circulation import CirculationWatch
 from gshp_designer.solver.column import Column
 from gshp_designer.solver.column_history import HOURLY_UP_TO
 from gshp_designer.solver.given_flow import given_flow_warnings
+from gshp_designer.solver.grid import centres
 from gshp_designer.solver.ground_model import GroundModel
 from gshp_designer.solver.kernels.heat_pumps import SERVICES
 from gshp_designer.solver.output import Block, EnergyBudget, Layout, Series, SimulationError
@@ -42,7 +45,7 @@ class Simulation:
 
     CARRIED = (
         "hours_done", "_moved_by_boreholes", "_given_by_boreholes", "_ground", "_model", "_probes", "_watch", "_laws",
-        "_alone", "_uncovered",
+        "_alone", "_uncovered", "_circulation",
     )  # fmt: skip
 
     def __init__(self, project: Project, scenario: Scenario, *, is_trial: bool = False) -> None:
@@ -115,6 +118,8 @@ class Simulation:
         self._laws = LawWatch(with_sine_wave(self._site), project)
         self._model = model = GroundModel(project, plumbing, ground, scenario)
         self._notes += model.short_circuit.warnings(model.hosts)
+        undisturbed = steady_temperature(project.ground, centres(ground.grid.z_edges)[model.segments.rows])
+        self._circulation = CirculationWatch(plumbing, model.segments, undisturbed, scenario.steps_per_hour)
         shell_radii = model.shells.nodes[np.argsort(model.segments.order), :-1]
         self.layout = replace(
             layout, shell_radii=shell_radii, shell_levels=range(ground.grid.shape[0])[model.segments.rows]
@@ -157,6 +162,7 @@ class Simulation:
         else:
             field, circuits, boreholes = self._operate(model, begin, end, time, probes)
             warnings = [*ground_warnings(self.project, model), *self._watch.warnings()]
+            warnings += self._circulation.warnings()
             warnings += self._laws.warnings(field["wall_temperature"])
         if self._uncovered:
             field["boundary_change"] = self._uncovered._block(begin, end, False).field["boundary_change"]
@@ -211,6 +217,7 @@ class Simulation:
         per_hour = self.scenario.steps_per_hour
         by_circuit = [demands.between(begin * per_hour, end * per_hour) for demands in self._demands]
         demand = Demand(*(np.stack(each, axis=1) for each in zip(*by_circuit, strict=True)))
+        model.drawn[:] = 0
         boreholes, report, ground = self._advance(model, demand, probes)
         stop_if_unphysical(self.scenario, time, boreholes["fluid_temperature"], finite_only=self._is_trial)
         unmet = [demands.unmet(begin * per_hour, end * per_hour) for demands in self._demands]
@@ -221,6 +228,7 @@ class Simulation:
             # The field answers for its own mark on the boundary, not for its neighbours'.
             ground |= {name: alone.field[name] for name in ground.keys() & {"boundary_change"}}
         self._watch.take(circuits)
+        self._circulation.take(demand, circuits, model.drawn.reshape(model.segments.length.shape))
         return self._series.of_field(circuits) | ground, circuits, boreholes
 
     def _advance(self, model: GroundModel, demand: Demand, probes: Floats) -> tuple[Series, Floats, Series]:
