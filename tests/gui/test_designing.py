@@ -41,6 +41,11 @@ def test_presets_replace_each_other_and_keep_further_limits(engineer):
     assert engineer.project.limits.standard_text == "SIA 384/6, with edited values"
     engineer.type("limits.standard", " ")
     assert (engineer.project.limits.standard, engineer.project.scenarios[0].years) == (None, 50)
+    periods = []
+    for name in ("VDI 4640-2", "SIA 384/6", "VDI 4640-2"):
+        engineer.choose("preset", name)
+        periods.append(engineer.project.limits.horizon_years)
+    assert periods == [25, 50, None]
 
 
 def test_sizing_is_one_undo_step_and_a_run_agrees(engineer):

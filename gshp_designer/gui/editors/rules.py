@@ -20,10 +20,12 @@ def build_limits(form: Form) -> None:
         )
 
     def take(name: str | None) -> None:
-        """What another preset has set goes, and the user's further limits stay."""
+        """What another preset has set goes, and the user's further limits and own design period stay."""
         if name is None:
             return
         of_presets = {key for values in PRESETS.values() for key in values}
+        if "horizon_years" not in PRESETS.get(preset() or "", {}):
+            of_presets.remove("horizon_years")
         kept = {key: value for key, value in document.project.limits if key not in of_presets}
         chosen = with_value(document.project, path, kept | PRESETS[name] | {"standard": name}).limits
         scenarios = scenarios_lasting_design_period(document.stored, chosen)
