@@ -44,6 +44,7 @@ class StatusBar(QStatusBar):
         self.alerts.clicked.connect(lambda: panel.show_tab("Messages"))
         document.changed.connect(self._describe_field)
         panel.messages.updated.connect(self._count_alerts)
+        self.messageChanged.connect(self._count_alerts)
         runs.progressed.connect(self._show_progress)
         runs.busy_changed.connect(self._show_activity)
         self._count_alerts()
@@ -72,7 +73,7 @@ class StatusBar(QStatusBar):
         kinds = [message.kind for message in self._panel.messages.messages]
         counts = {"errors": kinds.count(BLOCKER), "warnings": kinds.count(WARNING)}
         self.alerts.setText(", ".join(counted(count, noun) for noun, count in counts.items() if count))
-        self.alerts.setVisible(any(counts.values()))
+        self.alerts.setVisible(any(counts.values()) and not self.currentMessage())  # both have the same place
         self.alerts.setStyleSheet(f"color: {theme.bad().name()};")
 
     def _show_activity(self) -> None:
