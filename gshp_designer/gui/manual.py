@@ -14,7 +14,7 @@ from gshp_designer.gui import theme
 PAGES = (
     "tutorial", "window", "site", "sizing", "layout", "studies", "report", "materials", "exchanger", "loads",
     "response-test", "field", "groundwater", "surface", "numerics", "safekeeping", "installing", "command-line",
-    "project-file", "result-file", "python", "method", "validation", "speed", "development",
+    "project-file", "result-file", "python", "method", "validation", "speed", "development", "changelog",
 )  # fmt: skip
 TOPICS = {
     "start": "tutorial", "project": "report#report", "site_plan": "site#site-plan", "layers": "materials",
