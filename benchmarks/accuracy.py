@@ -13,8 +13,10 @@ from typing import Any
 import numpy as np
 
 import gshp_designer as gshp
+from gshp_designer.arrays import Floats
 from tests.helpers import CASES, GOETTINGEN_3D, ROCK, checked_value, holes, make_project, power, simulate, square
 from tests.references.by_pygfunction import wall_response
+from tests.references.cylinder import wall_cooling
 from tests.references.exact_response import parallel_response
 from tests.references.ice_cases import ICE_CASES
 from tests.references.line_sources import mean_wall_cooling
@@ -74,15 +76,31 @@ def step_responses() -> None:
     table("Step response, error in %", ["Field", "Grid", "1 h", "6 h", "1 week", "1 month", "1 year", "20 years"], rows)
 
 
+def error_range(ours: Floats, exact: Floats) -> list[str]:
+    """The least, the greatest and the last error, in %."""
+    errors = 100 * (ours / exact - 1)
+    return [f"{each:+.1f}" for each in (errors.min(), errors.max(), errors[-1])]
+
+
+def cylinder() -> None:
+    rows, hours = [], np.arange(24 * 60)
+    for radius, speed in ((0.075, 1e-6), (0.075, 1e-5), (0.075, 1e-4), (0.45, 0), (0.45, 1e-6), (0.45, 1e-5)):
+        layers = [ROCK | {"darcy_velocity": [speed, 0]}]
+        run = simulate(make_project(holes(length=1000, radius=radius), power(1000), layers=layers, days=60))
+        exact = wall_cooling(radius, 2.5, 2.2e6, np.ones(len(hours)), np.full(len(hours), speed), substeps=8)
+        rows.append([f"{radius:g}", f"{speed:g}", *error_range(10 - run.wall_temperature[5:], exact[5:])])
+    table("A tight cylinder, error in %", ["Radius (m)", "Darcy flux (m/s)", "Least", "Greatest", "At the end"], rows)
+
+
 def flow() -> None:
-    hours, points, rows = np.array([168, 730, 8760, 43_800]), square(3, 6), []
+    hours, points, rows = 24 * np.append(np.arange(7, 365), np.arange(365, 1826, 20)), square(3, 6), []
     for speed in (1e-7, 1e-6, 1e-5):
         velocity = [speed * np.cos(0.5), speed * np.sin(0.5)]
         layers = [ROCK | {"darcy_velocity": velocity}]
         run = simulate(make_project(holes(points), power(900, sharing="equal"), layers=layers, days=1825))
-        exact = [mean_wall_cooling(points, each, 2.5, 2.2e6, velocity, 2, 100, 0.075) for each in hours]
-        rows.append([f"{speed:g}", *(f"{e:+.1f}" for e in 100 * ((10 - run.wall_temperature[hours - 1]) / exact - 1))])
-    table("Flow, error in %", ["Darcy flux (m/s)", "1 week", "1 month", "1 year", "5 years"], rows)
+        exact = np.array([mean_wall_cooling(points, each, 2.5, 2.2e6, velocity, 2, 100, 0.075) for each in hours])
+        rows.append([f"{speed:g}", *error_range(10 - run.wall_temperature[hours - 1], exact)])
+    table("Flow, error in %", ["Darcy flux (m/s)", "Least", "Greatest", "At the end"], rows)
 
 
 def tilt() -> None:
@@ -105,6 +123,6 @@ def ice() -> None:
 
 
 if __name__ == "__main__":
-    for part in (reference_cases, goettingen, step_responses, flow, tilt, ice):
+    for part in (reference_cases, goettingen, step_responses, cylinder, flow, tilt, ice):
         if part.__name__ in sys.argv or len(sys.argv) == 1:
             part()
