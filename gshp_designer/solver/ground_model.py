@@ -53,7 +53,8 @@ class GroundModel:
         resolution = RESOLUTIONS[project.simulation.quality]
         walls_freeze = (melting > NEVER_FREEZES).any()
         count = resolution.shells_with_ice if walls_freeze else resolution.shells
-        self.grid_hours = hours_per_step(grid.cell, float((hosts.conductivity / hosts.heat_capacity).max()))
+        diffusivity = (hosts.conductivity / hosts.heat_capacity)[segments.in_use]
+        self.grid_hours = hours_per_step(grid.cell, float(diffusivity.max()))
         # What close neighbours add makes up for the grid's reading, so the two must change in step.
         if self.grid_hours == 24 and not may_interact(grid, hosts, segments, resolution.neighbours):
             self.grid_hours *= days_per_step(ground)

@@ -141,8 +141,9 @@ class NearField:
 
 def may_interact(grid: Grid, hosts: Hosts, segments: Segments, cells: float) -> bool:
     """Whether any borehole may need a `NearField` for another, by `between_boreholes` or `along_plumes`."""
-    reach = _LONGEST_PLUME if _cell_peclet(grid, hosts).max() > _NARROW_PLUME_PECLET else cells
-    return any(KDTree(points).query(points, k=2)[0][:, 1].min() <= reach * grid.cell for points in segments.points)
+    reach = _LONGEST_PLUME if _cell_peclet(grid, hosts)[segments.in_use].max() > _NARROW_PLUME_PECLET else cells
+    planes = segments.points[:, segments.in_use.any(axis=0)]
+    return any(KDTree(points).query(points, k=2)[0][:, 1].min() <= reach * grid.cell for points in planes)
 
 
 def _cell_peclet(grid: Grid, hosts: Hosts) -> Floats:

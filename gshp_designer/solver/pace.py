@@ -29,7 +29,7 @@ def days_per_step(ground: Subsurface) -> int:
     seconds = 1 / max(diffusivity.max() / (_FOURIER * ground.grid.cell**2), carried.max())
     # Within a step the undisturbed ground is taken to change evenly.
     natural = ground.undisturbed_potential.table[:, segments.rows]
-    shares = np.unique(segments.length / segments.length.sum(axis=0), axis=1)
+    shares = np.unique((segments.length / segments.length.sum(axis=0))[:, segments.in_use.any(axis=0)], axis=1)
     for days in range(min(int(seconds / DAY), MOST_DAYS, len(natural) - 1), 1, -1):
         chord = natural[:-days] + (days // 2) / days * (natural[days:] - natural[:-days])
         if (np.abs(natural[days // 2 :][: len(chord)] - chord).max(axis=0) @ shares).max() < _OFF_THE_CHORD:

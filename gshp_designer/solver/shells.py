@@ -68,7 +68,7 @@ class Shells:
         # Blurring by σ makes heat arrive σ²/2α early at a neighbour; handing it over that much later cancels this.
         self.lag = np.maximum((SINK_WIDTH * grid.cell) ** 2 / (2 * diffusivity), self._grid_step)
         # The lattice's error lies in its shortest waves, so it builds up at about their rate.
-        self.filters = LagFilters(grid.cell**2 / (4 * float(diffusivity.mean())))
+        self.filters = LagFilters(grid.cell**2 / (4 * float(diffusivity[segments.in_use].mean())))
         points = segments.points.reshape(-1, 2)
         self._own_cells = LatticePairs(grid, points, points)
         self.version = 0  # counts the changes of the hosts

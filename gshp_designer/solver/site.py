@@ -47,6 +47,11 @@ class Segments:
     length: Floats  # m; 0 where a borehole does not reach the level
     cover: Floats  # the share of the level's height that the borehole spans
 
+    @property
+    def in_use(self) -> Bools:
+        """The segments [row, borehole] that choose the solver's steps: those switched on, or else all."""
+        return np.asarray((self.length > 0) & (self.enabled | ~self.enabled.any()))
+
     def points_in(self, row: int) -> Floats:
         return np.asarray(self.points[min(row, len(self.points) - 1)])
 

@@ -4,6 +4,7 @@ A segment carries the ice of the ground that is nearer to it than to any other, 
 """
 
 import math
+from dataclasses import replace
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -56,6 +57,13 @@ def _own_sectors(points: Floats, edges: Floats) -> tuple[Floats, Floats]:
 def ring_stencils(grid: Grid, points: Floats, radius: float) -> tuple[Ints, Floats]:
     """Stencils for the mean over a ring of `radius` cells around each of `points` [row, borehole, 2]."""
     margin, shape, points = math.ceil(radius), points.shape[:2], points.reshape(-1, 2)
+    # An idle borehole may stand in cells of any size, so places are counted in cells.
+    numbers = [np.arange(len(edges), dtype=float) for edges in (grid.x_edges, grid.y_edges)]
+    counted = [
+        np.interp(along, edges, each).clip(margin + 1, each[-1] - margin - 1 - 1e-6)
+        for along, edges, each in zip(points.T, (grid.x_edges, grid.y_edges), numbers, strict=True)
+    ]
+    points, grid = np.column_stack(counted), replace(grid, x_edges=numbers[0], y_edges=numbers[1], cell=1.0)
     first = grid.stencils(points)[0] - margin
     weights = np.zeros((len(points), 3 + 2 * margin, 3 + 2 * margin))
     directions = _circle(16)

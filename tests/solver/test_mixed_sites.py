@@ -10,7 +10,7 @@ from gshp_designer import Project
 from tests.helpers import ROCK, SAND, box, doublet, holes, make_project, power, probes_at, simulate, well
 from tests.random_sites import DAYS, random_site
 
-SEEDS = [1, 2, 6, 8, 11]  # between them they have each feature
+SEEDS = [1, 2, 8, 11, 15, 16]  # between them they have each feature
 UNCHANGED = 0.01  # K: the far cells of the grid may differ
 
 
