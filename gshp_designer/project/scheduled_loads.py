@@ -16,6 +16,7 @@ GROUND_LOADS = ("extraction", "injection")
 
 _HEAT, _COOLING = slice(0, 2), slice(2, 3)  # columns of the loads
 _LEAST_SHARE_OF_SEASON = 0.25  # load from out of season would make a false peak in fewer of the running hours
+_NOTICED_SHARE = 0.01  # of the load
 
 
 class Split(NamedTuple):
@@ -79,14 +80,15 @@ class ScheduledLoads:
         """On steps `begin` to `end` of the run. `names` are the words for heat and for cooling."""
         if self._running.all() or end <= begin:
             return
-        totals = np.zeros((3, 3))
+        totals = np.zeros((4, 3))
         for first in range(begin, end, self._per_year):
-            totals += [each.sum(axis=0) for each in self.between(first, min(first + self._per_year, end))]
+            last = min(first + self._per_year, end)
+            totals += [each.sum(axis=0) for each in (*self.between(first, last), self._due(first, last)[0])]
         years = (end - begin) / self._per_year
         unit = "kWh a year" if years >= 1 else "kWh"
         kwh = totals * self._minutes / 6e4 / max(years, 1)
         for name, columns in zip(names, (_HEAT, _COOLING), strict=True):
-            asked, unmet, from_off_season = kwh[:, columns].sum(axis=1)
+            asked, unmet, from_off_season, due = kwh[:, columns].sum(axis=1)
             if unmet > 0:
                 remedy = "Widen the schedule, or shift the load outside it into the running hours."
                 if self._shifts:
@@ -95,7 +97,12 @@ class ScheduledLoads:
                     f"The schedule leaves {_amount(unmet)} of {_amount(asked + unmet)} {unit} of {name} unmet "
                     f"({_amount(100 * unmet / (asked + unmet))} %), which results and sizing leave out. {remedy}"
                 )
-            if from_off_season > 0.01 * asked:
+            if (beyond := due - asked - unmet) > _NOTICED_SHARE * due:
+                yield (
+                    f"The schedule shifts {_amount(beyond)} of {_amount(due)} {unit} of {name} beyond the end of "
+                    "the run, so results and sizing leave them out. Let the run last whole years."
+                )
+            if from_off_season > _NOTICED_SHARE * asked:
                 yield (
                     f"{_amount(from_off_season)} {unit} of {name} are due outside the schedule's season, and are "
                     "spread over its running hours. If another source serves them, take them out of the loads."

@@ -65,6 +65,13 @@ def test_the_edges_of_a_season_bring_no_spike(hours):
     assert demand.target.max() < 1.02 * np.median(demand.target[demand.running])
 
 
+def test_load_that_is_shifted_beyond_the_end_of_a_run_brings_a_warning():
+    demand, unmet, (note,) = demands(loads(heating=[1e3]), WINTER_DAYS, years=0.2, start="05-01")
+    assert not demand.loads.any()
+    assert not unmet.any()
+    assert "shifts 1,752 of 1,752 kWh of extraction beyond the end of the run" in note
+
+
 def test_each_year_of_a_long_series_keeps_its_own_energy():
     heating = np.repeat([1e3, 3e3], 8760)
     heating[8760 - 24 : 8760] = heating[-24:] = 0

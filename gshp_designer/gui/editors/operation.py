@@ -89,7 +89,8 @@ def add_operation(form: Form, row: int, circuit: str | None) -> None:
         part.add_note(lambda: _year_note(document.value(path), document.project.length_of(circuit)))
         if isinstance(operation, ServeLoads) and operation.heat_pump:
             add_heat_pump(part, (*path, "heat_pump"))
-        part.add_fold(operation.first_year > 1).add_fields(path, "first_year", "sharing", "between_runs")
+        is_unusual = operation.first_year > 1 or operation.between_runs == "circulating"
+        part.add_fold(is_unusual).add_fields(path, "first_year", "sharing", "between_runs")
 
     form.add_choice(f"operation of {circuit}" if circuit else "operation", "Operation", _KINDS, kind, set_kind)
     form.add_variable(lambda: (kind(), place(), bool(getattr(current(), "heat_pump", None))), build)
