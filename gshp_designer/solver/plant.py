@@ -7,7 +7,7 @@ from gshp_designer.physics.fluids import KNOTS
 from gshp_designer.physics.heat_pump import cop_curves
 from gshp_designer.physics.plumbing import Plumbing
 from gshp_designer.project.heat_pump import HeatPump
-from gshp_designer.solver.kernels.channels import Channels
+from gshp_designer.solver.kernels.channels import PASSAGE_ROWS, STATE_ROWS, Channels
 from gshp_designer.solver.kernels.circuits import INLET, MEAN_FLUID, WALL, Circuits
 from gshp_designer.solver.kernels.heat_pumps import HeatPumps
 from gshp_designer.solver.kernels.steps import Plant
@@ -50,8 +50,8 @@ def build_plant(plumbing: Plumbing, segments: Segments, response: Floats) -> Pla
         to_node=np.ascontiguousarray((plumbing.local - in_interior)[:, order]),
         across=np.ascontiguousarray(plumbing.across[:, order]),
         down_share=plumbing.down_share,
-        passage=np.zeros((5, segments.length.size)),
-        state=np.zeros((4, len(order))),
+        passage=np.zeros((PASSAGE_ROWS, segments.length.size)),
+        state=np.zeros((STATE_ROWS, len(order))),
     )
     return Plant(segments.length.ravel(), response, circuit, mixes, plumbing.stores_heat, circuits, pumps, channels)
 

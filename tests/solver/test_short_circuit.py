@@ -125,6 +125,16 @@ def test_a_laminar_film_keeps_an_aquifer_from_feeding_the_whole_borehole(monkeyp
     assert effective.fluid_temperature == pytest.approx(resolved.fluid_temperature, abs=0.05)
 
 
+def test_like_boreholes_may_share_their_solution_without_changing_it():
+    def run(lengths):
+        field = [hole | {"length": length} for hole, length in zip(holes(square(2, 7)), lengths, strict=True)]
+        operation = power(2e4, schedule=DAYTIME, between_runs="still")
+        return simulate(make_project(field, operation, days=5, exchanger=pipes("double_u", 0.2), **GEOTHERM))
+
+    alike, each_its_own = run([200, 200, 40, 200]), run([200, 200 - 1e-6, 40, 200 - 2e-6])
+    assert alike.borehole_power == pytest.approx(each_its_own.borehole_power, rel=1e-4)
+
+
 def test_sizing_finds_the_length_at_which_resolved_legs_meet_the_limit():
     exchanger = pipes("double_u", 0.2, stores_heat=False)
     options = {"days": 365, "exchanger": exchanger, "limits": {"min_fluid_temperature": 2}, **GEOTHERM}

@@ -7,6 +7,8 @@ the foot upward then makes the whole borehole one free temperature behind one re
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from gshp_designer.arrays import Floats, Ints
 from gshp_designer.project.schedule import STILL
 from gshp_designer.solver.kernels.circuits import Boreholes, Circuits
@@ -14,6 +16,21 @@ from gshp_designer.solver.kernels.compiling import inner
 from gshp_designer.solver.kernels.tables import at_temperature, knot_of
 
 _STALE = 0.25  # K by which the fluid may move before its properties are looked up anew
+
+# The rows of `Channels.passage`. At a segment's foot, rising = KEPT·falling + OFFSET, in °C. The sweep upward gives the
+# offset at its top, and the sweep downward the falling fluid at its foot, each as a sum with these weights.
+_KEPT, _OFFSET_PER_FREE, _OFFSET_PER_OFFSET, _FALLING_PER_FALLING, _FALLING_PER_OFFSET, _FALLING_PER_FREE = range(6)
+_OFFSET = 6
+PASSAGE_ROWS = 7
+
+# The rows of `Channels.state`.
+_FLUID = 0  # °C that the passage is for
+_CAPACITY_RATE = 1  # W/K
+_FROM_INLET = 2  # K/W
+_SWEPT = 3  # °C: the offset on the way up, and the falling fluid on the way down
+_RISING_POWER = 4  # W that rise past the level which the sweep has reached
+_FLOWS = 5  # 1 if its channels are resolved and flow in this step, else 0
+STATE_ROWS = 6
 
 
 class Channels(NamedTuple):
@@ -27,23 +44,22 @@ class Channels(NamedTuple):
     to_node: Floats  # m·K/W from both channels together to a segment's first node
     across: Floats  # W/m·K from channel to channel, all paths counted, while no heat leaves through the wall
     down_share: float  # of the wall's heat: 1 for an annulus that leads down, 0 for one that leads up, ½ for a U
-    passage: Floats  # [(reflected, passed down, passed up, and at its foot: K up per K down, offset), segment]
-    state: (
-        Floats  # [(the fluid's °C that `passage` is for, W/K that it carries, K/W from the inlet, free °C), borehole]
-    )
+    passage: Floats  # [row, segment]
+    state: Floats  # [row, borehole]
 
 
 @inner
-def _scatter(channels: Channels, length: Floats, per_watt: Floats, b: int, fluid: float, massless: float) -> float:
-    """Fill the borehole's `passage`. Returns the share of the inlet's excess that the outlet keeps."""
-    (knot, part), count, passage, kept = knot_of(fluid), len(channels.resolved), channels.passage, 1.0
+def _scatter(channels: Channels, length: Floats, per_watt: Floats, b: int, massless: float) -> None:
+    """Fill the borehole's `passage` and its resistance from the inlet."""
+    passage, own, count = channels.passage, channels.state, len(channels.resolved)
+    knot, part = knot_of(own[_FLUID, b])
     to_node = (1 - part) * channels.to_node[knot, b] + part * channels.to_node[knot + 1, b]
     across = (1 - part) * channels.across[knot, b] + part * channels.across[knot + 1, b]
     to_node = massless + channels.resolved[b] * (to_node - massless)
     across *= channels.resolved[b]
-    share = channels.down_share
+    share, kept = channels.down_share, 1.0
     for s in range(len(length) - count + b, -1, -count):
-        metres = length[s] / channels.state[1, b]
+        metres = length[s] / own[_CAPACITY_RATE, b]
         wall = metres / (per_watt[s] + to_node) if metres else 0.0
         between = metres * across - share * (1 - share) * wall
         mean, skew = wall / 2 + between, wall * (0.5 - share)
@@ -53,9 +69,49 @@ def _scatter(channels: Channels, length: Floats, per_watt: Floats, b: int, fluid
         scale = 2 / ((1 + damped) * (1 + mean * spread))
         reflected = between * spread / (1 + mean * spread)
         down, up = scale * math.exp(skew - root), scale * math.exp(-skew - root)
-        passage[0, s], passage[1, s], passage[2, s], passage[3, s] = reflected, down, up, kept
-        kept = reflected + up * kept * down / (1 - reflected * kept)
-    return kept
+        echoes = 1 / (1 - reflected * kept)  # between this segment and all below it
+        passage[_KEPT, s] = kept
+        passage[_FALLING_PER_FALLING, s] = echoes * down
+        passage[_FALLING_PER_OFFSET, s] = echoes * reflected
+        passage[_FALLING_PER_FREE, s] = echoes * (1 - down - reflected)
+        passage[_OFFSET_PER_OFFSET, s] = echoes * up
+        passage[_OFFSET_PER_FREE, s] = 1 - reflected - up + up * kept * passage[_FALLING_PER_FREE, s]
+        kept = reflected + up * kept * down * echoes
+    own[_FROM_INLET, b] = 1 / (own[_CAPACITY_RATE, b] * (1 - kept))
+
+
+@inner
+def _copy_passage(channels: Channels, length: Floats, per_watt: Floats, model: int, b: int) -> bool:
+    """Give borehole `b` the passage of a `model` in its circuit, if they are alike. That is faster than `_scatter`."""
+    passage, count = channels.passage, len(channels.resolved)
+    is_alike = channels.resolved[b] == channels.resolved[model] and channels.to_node[0, b] == channels.to_node[0, model]
+    is_alike = is_alike and channels.across[0, b] == channels.across[0, model]
+    for first in range(0, len(length), count):
+        s, other = np.uint64(first + b), np.uint64(first + model)
+        if not (is_alike and length[s] == length[other] and per_watt[s] == per_watt[other]):
+            return False
+        for row in range(_OFFSET):
+            passage[row, s] = passage[row, other]
+    channels.state[_FROM_INLET, b] = channels.state[_FROM_INLET, model]
+    return True
+
+
+@inner
+def _renew_passages(
+    channels: Channels, circuits: Circuits, circuit: Ints, length: Floats, per_watt: Floats, is_new: bool
+) -> None:
+    """For the flowing boreholes whose fluid or `per_watt` has changed."""
+    own, model = channels.state, -1
+    for b in range(len(circuit)):
+        if is_new:
+            own[_FLUID, b] = math.inf
+        if not own[_FLOWS, b] or abs(circuits.fluid[circuit[b]] - own[_FLUID, b]) <= _STALE:
+            continue
+        own[_FLUID, b] = circuits.fluid[circuit[b]]
+        own[_CAPACITY_RATE, b] = 0.5 / at_temperature(circuits.half_spread[circuit[b]], own[_FLUID, b])
+        if not (model >= 0 and circuit[model] == circuit[b] and _copy_passage(channels, length, per_watt, model, b)):
+            _scatter(channels, length, per_watt, b, circuits.massless[b])
+            model = b
 
 
 @inner
@@ -69,40 +125,42 @@ def join_channels(
     """
     count, passage, own = len(channels.resolved), channels.passage, channels.state
     for b in range(count):
-        if is_new:
-            own[0, b] = math.inf
-        if not channels.resolved[b] or controls[circuit[b]] == STILL:
-            continue
-        fluid = circuits.fluid[circuit[b]]
-        if abs(fluid - own[0, b]) > _STALE:
-            own[0, b], own[1, b] = fluid, 0.5 / at_temperature(circuits.half_spread[circuit[b]], fluid)
-            kept = _scatter(channels, length, per_watt, b, fluid, circuits.massless[b])
-            own[2, b] = 1 / (own[1, b] * (1 - kept))
-        offset = 0.0
-        for s in range(len(length) - count + b, -1, -count):
-            reflected, down, up, kept = passage[0, s], passage[1, s], passage[2, s], passage[3, s]
-            passage[4, s] = offset
-            gained = (reflected * offset + (1 - down - reflected) * free[s]) / (1 - reflected * kept)
-            offset = (1 - reflected - up) * free[s] + up * (offset + kept * gained)
-        knot, part = knot_of(own[0, b])
-        # The circuit adds the effective resistance's extra, and so follows the fluid within the step.
-        extra = (1 - part) * circuits.extra[knot, b] + part * circuits.extra[knot + 1, b]
-        state.free[b] = own[3, b] = offset * own[1, b] * own[2, b]
-        state.resistance[b] = own[2, b] - 0.5 / own[1, b] - channels.resolved[b] * extra
+        own[_FLOWS, b] = channels.resolved[b] > 0 and controls[circuit[b]] != STILL
+        own[_SWEPT, b] = 0.0
+    _renew_passages(channels, circuits, circuit, length, per_watt, is_new)
+    offset, at_foot = own[_SWEPT], passage[_OFFSET]
+    per_free, per_offset = passage[_OFFSET_PER_FREE], passage[_OFFSET_PER_OFFSET]
+    for first in range(len(length) - count, -1, -count):
+        for b in range(count):
+            s = np.uint64(first + b)
+            at_foot[s] = offset[b]
+            offset[b] = per_free[s] * free[s] + per_offset[s] * offset[b]
+    for b in range(count):
+        if own[_FLOWS, b]:
+            knot, part = knot_of(own[_FLUID, b])
+            # The circuit adds the effective resistance's extra, and so follows the fluid within the step.
+            extra = (1 - part) * circuits.extra[knot, b] + part * circuits.extra[knot + 1, b]
+            state.free[b] = offset[b] * own[_CAPACITY_RATE, b] * own[_FROM_INLET, b]
+            state.resistance[b] = own[_FROM_INLET, b] - 0.5 / own[_CAPACITY_RATE, b] - channels.resolved[b] * extra
 
 
 @inner
-def divide_along(
-    channels: Channels, circuit: Ints, controls: Ints, length: Floats, free: Floats, power: Floats, drawn: Floats
-) -> None:
-    """Follow the fluid down each borehole that draws this `power`, and write the W/m that its segments give."""
+def divide_along(channels: Channels, length: Floats, free: Floats, state: Boreholes, drawn: Floats) -> None:
+    """After `join_channels`, follow the fluid down each flowing borehole, and write the W/m that its segments give."""
     count, passage, own = len(channels.resolved), channels.passage, channels.state
+    falling, above, capacity_rate, flows = own[_SWEPT], own[_RISING_POWER], own[_CAPACITY_RATE], own[_FLOWS]
     for b in range(count):
-        if not channels.resolved[b] or controls[circuit[b]] == STILL:
-            continue
-        falling, above = own[3, b] - own[2, b] * power[b], power[b]  # `above` is the W that rise past a segment's top
-        for s in range(b, len(length), count):
-            reflected, down, kept, offset = passage[0, s], passage[1, s], passage[3, s], passage[4, s]
-            falling = (down * falling + reflected * offset + (1 - down - reflected) * free[s]) / (1 - reflected * kept)
-            below = own[1, b] * ((kept - 1) * falling + offset)
-            drawn[s], above = (above - below) / length[s] if length[s] else 0.0, below
+        falling[b] = state.free[b] - own[_FROM_INLET, b] * state.power[b]
+        above[b] = state.power[b]
+    kept, offset, per_falling = passage[_KEPT], passage[_OFFSET], passage[_FALLING_PER_FALLING]
+    per_offset, per_free = passage[_FALLING_PER_OFFSET], passage[_FALLING_PER_FREE]
+    for first in range(0, len(length), count):
+        for b in range(count):
+            s = np.uint64(first + b)
+            falling[b] = per_falling[s] * falling[b] + per_offset[s] * offset[s] + per_free[s] * free[s]
+        for b in range(count):
+            s = np.uint64(first + b)
+            below = capacity_rate[b] * ((kept[s] - 1) * falling[b] + offset[s])
+            given = (above[b] - below) / length[s] if length[s] else 0.0
+            drawn[s] = given if flows[b] else drawn[s]
+            above[b] = below

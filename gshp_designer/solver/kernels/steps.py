@@ -209,7 +209,7 @@ def _run(
                     powers[c] = operate(circuits, plant.pumps, c, controls[c], target, loads, state, report)
             _divide(plant, controls, state, admittance, at_end, drawn)
             if has_channels:
-                divide_along(channels, plant.circuit, controls, plant.length, at_end, state.power, drawn)
+                divide_along(channels, plant.length, at_end, state, drawn)
             if holds:
                 tilt[:] = 0.0
             for c in range(len(controls)):
