@@ -135,7 +135,8 @@ def _verdict(verdict: Verdict, is_current: bool) -> Figure:
     title = verdict.title if is_current else "Out of date"
     if (worst := verdict.governing) is None:
         return Figure("Verdict", title, "no limit evaluated")
-    detail = worst.label if title.endswith(")") else f"{worst.label}, {duration_text(verdict.design_hours)}"
+    covered = verdict.shortfall or duration_text(verdict.design_hours)
+    detail = worst.label if covered in title else f"{worst.label}, {covered}"
     return Figure("Verdict", title, detail, worst.in_words(brief=True), verdict.passes)
 
 
