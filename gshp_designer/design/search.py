@@ -40,6 +40,7 @@ class Problem:
     run: Callable[[float, bool], Generator[Progress, None, Outcome]]  # at a size, as a draft or not
     at_rest: Callable[[Margin, Floats], Floats]  # a limit's value at these sizes, were there no load
     is_held: bool = False  # whether the load follows from the size, as at a fixed temperature
+    can_level_off: bool = False  # whether a margin may stop growing with the size, so that a small one proves nothing
 
 
 @dataclass(frozen=True)
@@ -95,12 +96,14 @@ def _one_end(
         beyond = sizes[direction * sizes < direction * good.size][::direction]
         if not len(beyond) or (bad and (abs(bad.size / good.size - 1) <= tolerance or bad.size == beyond[-1])):
             break
-        if abs(size / good.size - 1) <= tolerance or size == good.size:
-            if has_slope and good.worst < _SMALL_MARGIN:
+        is_at_good = abs(size / good.size - 1) <= tolerance or size == good.size
+        if is_at_good:
+            if has_slope and good.worst < _SMALL_MARGIN and not problem.can_level_off:
                 break
             size = good.size * (1 - direction * 5 * tolerance)
         # Where the margin is far from straight, as an ice radius is, halving gets on faster.
-        if bad and ((count >= 3 and count % 2) or not direction * bad.size < direction * size):
+        halves = (count >= 3 and count % 2) or (is_at_good and problem.can_level_off)
+        if bad and (halves or not direction * bad.size < direction * size):
             size = float(np.sqrt(bad.size * good.size))
         size = direction * min(direction * size, direction * float(beyond[-1]))
     return best

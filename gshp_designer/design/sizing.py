@@ -169,8 +169,9 @@ def size_length(
         words = f"{text}{'Estimating' if is_draft else 'Trying'} {length:g} m"
         return _try(with_mean_length(site, length), trial, is_draft, words)
 
-    is_held = all(isinstance(each, FixedTemperature) for each in site.own_operations(trial))
-    problem = Problem(lengths, run, lambda limit, sizes: _at_rest(site, limit, sizes), is_held)
+    held = [isinstance(each, FixedTemperature) for each in site.own_operations(trial)]
+    is_mixed = any(held) and not all(held)  # a held circuit caps the margin that length gains for the others
+    problem = Problem(lengths, run, lambda limit, sizes: _at_rest(site, limit, sizes), all(held), is_mixed)
     found = yield from search(
         problem, mean, drafts=not quick and site.simulation.quality != "draft", both_ends=not quick
     )

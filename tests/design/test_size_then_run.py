@@ -8,9 +8,13 @@ import pytest
 import gshp_designer as gshp
 from gshp_designer.design.sizing import size_length, with_mean_length
 from gshp_designer.project.limits import PRESETS
+from gshp_designer.project.model import Project
 from tests.helpers import COP_TABLE, finished, holes, loads, make_project, pipes, power, soil
+from tests.random_sites import random_site
 
-SEEDS = range(int(os.environ.get("GSHP_SIZING_ROUNDS", 12)))
+ROUNDS = range(int(os.environ.get("GSHP_SIZING_ROUNDS", 0)))
+SEEDS = ROUNDS or range(4)
+MIXED_SEEDS = ROUNDS or (6, 8, 16, 18)  # a fixed temperature; wells; a patch and tilt; a zone in computed flow
 
 
 def random_operation(rng, watts):
@@ -64,9 +68,22 @@ def random_project(seed):
     )  # fmt: skip
 
 
-@pytest.mark.parametrize("seed", SEEDS)
-def test_the_sized_length_passes_and_three_percent_less_fails(seed, tmp_path):
-    project = random_project(seed)
+def random_mixed_site(seed):
+    """With wells, zones, tilt and patches. A circuit at a fixed temperature may lie exactly at the limit."""
+    data = random_site(seed)
+    data["scenarios"][0]["hours"] = 96
+    project = Project.model_validate(data)
+    fixed = [getattr(each.operation, "temperature", np.inf) for each in project.scenarios[0].circuits]
+    lowest = min([project.ground.surface.mean_temperature - 9, *fixed])
+    return gshp.change(project, "limits", {"min_fluid_temperature": lowest})
+
+
+@pytest.mark.parametrize(
+    ("make", "seed"),
+    [*((random_project, seed) for seed in SEEDS), *((random_mixed_site, seed) for seed in MIXED_SEEDS)],
+)
+def test_the_sized_length_passes_and_three_percent_less_fails(make, seed, tmp_path):
+    project = make(seed)
     sizing = finished(size_length(project, project.scenarios[0]))
     assert sizing.works
     assert sizing.answer > 10

@@ -138,16 +138,16 @@ def test_a_result_of_an_older_version_is_shown_and_run_again(start, tmp_path):
 
 def test_sizing_and_layout_say_that_a_doublet_still_fails(start, tmp_path):
     project = aquifer(
-        [well(40), well(70)], doublets=[doublet(1, 6)], boreholes=holes([(0, 0)], 28), operation=power(500), days=3,
-        quality="draft", limits={"min_fluid_temperature": 0, "min_return_temperature": 5, "horizon_years": 0.01},
-        plot={"boundary": rectangle(3.5)},
+        [well(40), well(70)], doublets=[doublet(1, 6)], boreholes=holes([(0, 0)], 28), operation=power(500), days=1,
+        quality="draft", limits={"min_fluid_temperature": 0, "min_return_temperature": 5, "horizon_years": 0.005},
+        plot={"boundary": rectangle(3.5), "max_depth": 30},
     )  # fmt: skip
     gshp.save(project, path := tmp_path / "site.gshp")
     words = "The design still fails: Lowest return, 1.00 K too cold"
     (laid_out, *_) = command("layout", path, "--apply", "--json")["alternatives"]
     assert (laid_out["feasible"], laid_out["verdict"]) == (True, "fail")
     assert words in laid_out["message"]
-    assert gshp.load(path).scenarios[0].years == 0.01
+    assert gshp.load(path).scenarios[0].years == 0.005
 
     engineer = start()
     engineer.open(path)

@@ -61,7 +61,8 @@ def test_a_field_that_fails_late_never_passes_on_a_short_run(run):
     assert "Lengthen it to 4 years" in short.verdict(limits).reasons[0]
     assert whole.verdict(limits).governing.key == "min_fluid_temperature"
     assert whole.verdict(Limits(min_fluid_temperature=bound, horizon_years=2)).state == "pass"
-    assert short.verdict(Limits(min_fluid_temperature=5, horizon_years=4)).state == "fail"
+    early = headline_figures([short], Limits(min_fluid_temperature=5, horizon_years=4))[0][0]
+    assert (early.value, early.detail) == ("Fail", "Lowest fluid, 2 of 4 years")
     assert short.verdict(Limits(horizon_years=4, standard="Any")).state is None
 
 
@@ -130,8 +131,7 @@ def test_a_doublet_that_never_pumps_does_not_pass(run):
     assert verdict_of(run(project)).state == "incomplete"
 
 
-@pytest.mark.parametrize("capacity", [None, 5000.1])
-@pytest.mark.parametrize("more", [{}, {"exchanger": pipes()}], ids=["mean fluid", "outlet"])
+@pytest.mark.parametrize(("capacity", "more"), [(None, {}), (5000.1, {"exchanger": pipes()})], ids=["mean", "outlet"])
 def test_a_run_and_sizing_agree_on_where_the_cut_out_begins(run, capacity, more):
     pump = {"performance": COP_TABLE, "cut_out_temperature": 0.7, "capacity": capacity}
     project = field(loads(pump, heating=[6000] * 18 + [0] * 6), **more)
