@@ -14,11 +14,11 @@ import numpy as np
 
 import gshp_designer as gshp
 from gshp_designer.arrays import Floats
-from tests.helpers import CASES, GOETTINGEN_3D, ROCK, checked_value, holes, make_project, power, simulate, square
+from tests.helpers import CASES, GOETTINGEN_3D, ROCK, checked_value, holes, make_project, power, simulate, soil, square
 from tests.references.by_pygfunction import wall_response
 from tests.references.cylinder import wall_cooling
 from tests.references.exact_response import parallel_response
-from tests.references.ice_cases import ICE_CASES
+from tests.references.ice_cases import ICE_CASES, WORKING_DAYS, IceCase, kept_days
 from tests.references.line_sources import mean_wall_cooling
 from tests.references.tilted_fields import TILTED_FIELDS
 
@@ -115,14 +115,28 @@ def tilt() -> None:
 def ice() -> None:
     rows = []
     for name, case in ICE_CASES.items():
-        ours, reference = case.simulated(), case.resolved()
-        wall, heat, volume, radius = (max(each, key=abs) for each in ours - reference)
-        heat, volume = 100 * heat / reference[1].max(), 100 * volume / reference[2].max()
-        rows.append([name.capitalize(), f"{wall:+.2f}", f"{heat:+z.1f}", f"{volume:+.1f}", f"{radius:+.2f}"])
-    table("Ice, greatest error", ["Case", "Wall (K)", "Power (%)", "Ice volume (%)", "Ice radius (m)"], rows)
+        ours, reference = case.simulated(), kept_days(name)
+        wall, drawn, volume, radius = ours - reference[:4]
+        shares = (100 * max(each, key=abs) / reference[n].max() for n, each in ((1, drawn), (2, volume)))
+        beyond = np.abs(radius) > np.maximum(0.1 * reference[3], 0.05)
+        walls = (f"{max(each, key=abs):+z.2f}" for each in np.split(wall, [WORKING_DAYS]))
+        radii = f"{radius.min():+z.2f} to {radius.max():+z.2f}"
+        rows.append([name.capitalize(), *walls, *(f"{each:+z.1f}" for each in shares), radii, beyond.sum()])
+    headings = ["Case", "Wall, working (K)", "Wall, at rest (K)", "Power (%)", "Ice volume (%)", "Ice radius (m)"]
+    table("Ice, greatest error", [*headings, "Days beyond 10 % or 5 cm"], rows)
+
+
+def ice_that_blocks_the_flow() -> None:
+    rows = []
+    for velocity, rate in ((2e-7, 45), (1e-6, 45), (3e-6, 60), (1e-5, 70)):
+        case = IceCase([soil(darcy_velocity=[velocity, 0])], 4, "power", rate)
+        ours, reference = case.simulated(), case.resolved(impedance=50)
+        too_warm = ours[0].min() - reference[0].min()
+        rows.append([f"{velocity:g}", rate, f"{too_warm:+z.1f}", f"{ours[3].max():.2f}", f"{reference[3].max():.2f}"])
+    table("Ice in flow", ["Darcy velocity (m/s)", "Load (W/m)", "Coldest wall (K)", "Ice radius (m)", "Resolved"], rows)
 
 
 if __name__ == "__main__":
-    for part in (reference_cases, goettingen, step_responses, cylinder, flow, tilt, ice):
+    for part in (reference_cases, goettingen, step_responses, cylinder, flow, tilt, ice, ice_that_blocks_the_flow):
         if part.__name__ in sys.argv or len(sys.argv) == 1:
             part()

@@ -4,6 +4,8 @@ import math
 
 import numpy as np
 
+from gshp_designer.physics.geotherm import layer_at
+from gshp_designer.project.axes import Axes
 from gshp_designer.project.dates import DAY, day_of_year, moment_text, month_and_day
 from gshp_designer.project.editing import free_name
 from gshp_designer.project.errors import InputError
@@ -12,7 +14,7 @@ from gshp_designer.project.scenario import Scenario
 from gshp_designer.project.starts import StateStart
 from gshp_designer.results.maps import Maps
 from gshp_designer.results.reader import Result
-from gshp_designer.solver.grid import Grid
+from gshp_designer.solver.grid import Grid, centres
 
 
 def carried_on(project: Project, scenario: Scenario, result: Result) -> Scenario:
@@ -20,9 +22,10 @@ def carried_on(project: Project, scenario: Scenario, result: Result) -> Scenario
     if not result.rows("snapshots"):
         raise InputError("this run has no 3D field to carry on from. That needs boreholes or wells, and a whole day.")
     seconds = float(result["snapshots/time"][-1])
-    if result.project.boreholes and result["field/ice_radius"][np.searchsorted(result["time"], seconds - 1)] > 0:
-        raise InputError("this run ends with ice at its boreholes, which a start cannot hold. End it after the thaw.")
     grid, last = Maps(result).grid, result.rows("snapshots") - 1
+    step = np.searchsorted(result["time"], seconds - 1)
+    if result.project.boreholes and (result["field/ice_radius"][step] > 0 or _neighbours_hold_ice(result, last)):
+        raise InputError("this run ends with ice at its boreholes, which a start cannot hold. End it after the thaw.")
     change = result.read("snapshots/temperature", last) - result.read("snapshots/undisturbed", last)[:, None, None]
     state = StateStart(
         source=f'"{scenario.name}" on {moment_text(seconds, scenario.start, clock=False)}',
@@ -38,6 +41,20 @@ def carried_on(project: Project, scenario: Scenario, result: Result) -> Scenario
     name = free_name(f"{scenario.name[:180]}, carried on", (each.name for each in project.scenarios))
     start = "{:02d}-{:02d}".format(*month_and_day(day_of_year(scenario.start) + round(seconds / DAY)))
     return scenario.model_copy(update={"name": name, "start": start, "start_from": state})
+
+
+def _neighbours_hold_ice(result: Result, snapshot: int) -> bool:
+    """Whether a neighbour's wall is frozen where the ground is not by itself. The ice radius leaves those out."""
+    project, maps = result.project, Maps(result)
+    depths = centres(maps.grid.z_edges)
+    curves = [project.ground.layers[index].freezing for index in layer_at(project.ground, depths)]
+    melting = np.array([curve.melting_point if curve else -np.inf for curve in curves])
+    melting[maps.undisturbed(snapshot, depths) < melting] = -np.inf
+    neighbours = [each for each in project.boreholes if not project.circuit_names[each.circuit]]
+    if not neighbours:
+        return False
+    points = np.unique(Axes(neighbours).at_depths(depths).reshape(-1, 2), axis=0)
+    return bool((maps.section(snapshot, points, depths) < melting[:, None]).any())
 
 
 def _at_the_walls(result: Result, grid: Grid, snapshot: int) -> float:

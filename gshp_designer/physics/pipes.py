@@ -14,7 +14,7 @@ ROUGHNESS = 1.5e-6
 """m, of drawn plastic pipe."""
 
 INTERIOR_NODES = 4
-_MULTIPOLES = 3
+MULTIPOLES = 3
 
 
 def pipe_centres(pipes: Pipes) -> Floats:
@@ -51,6 +51,7 @@ class Resistances:
     local: Floats  # from both channels at one temperature to the wall
     between: Floats  # the delta circuit's resistance between the down and the up channel
     carried: Floats  # W/K that the flow carries
+    to_grout: Floats  # from the fluid to the outside of one pipe that touches the grout
 
     def effective(self, lengths: Floats) -> Floats:
         """From the mean of inlet and outlet to a uniform wall, short circuit included, as [knot, length]."""
@@ -82,7 +83,7 @@ def resistances(pipes: Pipes, radius: float, ground_conductivity: float, flow: f
     films = np.linspace(film.min(), film.max() + 1e-9, 5)
     geometry = [tuple(centre) for centre in centres], outer.diameter / 2, radius, ground_conductivity
     matrices = [
-        gt.thermal_resistances(*geometry, pipes.grout.conductivity, each + _wall_resistance(outer), J=_MULTIPOLES)[0]
+        gt.thermal_resistances(*geometry, pipes.grout.conductivity, each + _wall_resistance(outer), J=MULTIPOLES)[0]
         for each in films.tolist()
     ]
     conductance, down = np.linalg.inv(matrices), len(centres) // 2
@@ -92,7 +93,7 @@ def resistances(pipes: Pipes, radius: float, ground_conductivity: float, flow: f
     else:
         # Legs near the wall have a negative delta resistance, so it is the conductance that runs smoothly.
         between = 1 / np.interp(film, films, -conductance[:, :down, down:].sum(axis=(1, 2)))
-    return Resistances(local, between, flow * fluid.heat_capacity)
+    return Resistances(local, between, flow * fluid.heat_capacity, film + _wall_resistance(outer))
 
 
 @dataclass(frozen=True)

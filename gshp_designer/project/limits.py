@@ -26,7 +26,7 @@ class Limits(Part):
         "Highest monthly mean", f.CELSIUS, -50, 200, "Over a calendar month's running hours.", None
     )
     frost_free_wall: Switch = entry(
-        "No frost at the wall", "At any depth at which the ground does not freeze by itself.", False
+        "No frost at the wall", "At its coldest point, wherever the ground does not freeze by itself.", False
     )
     max_ice_radius: Real | None = number("Ice radius at most", f.METRE, 0.01, 100, "From a borehole's axis.", None)
     max_boundary_change: Real | None = number(

@@ -89,6 +89,11 @@ def judge(
         for key in limits.keys_set
         if (lack := _lack_for(key, site, scenario))
     ]
+    if "frost_free_wall" in applying and (site.exchanger is None or site.exchanger.kind == "resistance"):
+        notes.append(
+            '"No frost at the wall" knows no pipes here. Next to a leg the wall can be 1 to 3 K colder. '
+            "Give the exchanger its pipes to count that."
+        )
     if not applying:
         return Verdict(None, (), scenario.start, period, notes=tuple(notes))
 

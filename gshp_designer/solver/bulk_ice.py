@@ -1,16 +1,13 @@
 """Ice in the grid's cells: between boreholes, and past their ends."""
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from gshp_designer.arrays import Bools, Floats, Ints
 from gshp_designer.physics.freezing import NEVER_FREEZES, FreezingTables
 from gshp_designer.project.ground import Ground
 from gshp_designer.solver.field import Field
-from gshp_designer.solver.grid import Grid, centres
-from gshp_designer.solver.kernels.cell_ice import freeze_plane, isotherm_reach
-from gshp_designer.solver.radial import ICE_RADIUS
-from gshp_designer.solver.site import Levels, Segments
+from gshp_designer.solver.kernels.cell_ice import freeze_plane
+from gshp_designer.solver.site import Levels
 
 
 class BulkIce:
@@ -19,30 +16,34 @@ class BulkIce:
     Wherever it is an argument, `undisturbed` is the potential [level].
     """
 
-    CARRIED = ("_excess", "icy", "volume")
+    CARRIED = ("_excess", "icy", "area")
 
-    def __init__(
-        self, ground: Ground, grid: Grid, levels: Levels, rocks: Ints, field: Field, tables: FreezingTables
-    ) -> None:
-        self._grid, self._levels, self._field, self._tables = grid, levels, field, tables
+    def __init__(self, ground: Ground, levels: Levels, rocks: Ints, field: Field, tables: FreezingTables) -> None:
+        self._levels, self._field, self._tables = levels, field, tables
         self._rocks = np.pad(rocks, ((0, 0), (1, 1), (1, 1)), "edge")
         self._owned, self._excess = np.ones_like(field.values), np.zeros_like(field.values)  # a share, and J/m³
         self._capacity = np.array([rock.heat_capacity for rock in ground.rocks])
         self._freezing = [[n for n in np.unique(each) if tables.melting_point[n] > NEVER_FREEZES] for each in rocks]
         self._melting = np.array([tables.melting_point[each].max(initial=NEVER_FREEZES) for each in self._freezing])
         self.icy = np.zeros(len(levels.layer), bool)
-        self.volume = 0.0  # m³
+        self.area = np.zeros(len(levels.layer))  # m³ of ice per metre of each level's height
+        self._counted_areas = np.broadcast_to(field.areas, field.values.shape).copy()
         lowered = 1 + (np.diff(tables.excess) / np.diff(tables.potential)).min(axis=1) / self._capacity
         self._frozen_capacity = levels.heat_capacity * [lowered[each].min(initial=1) for each in self._freezing]
 
-    def share_with(self, segments: Segments, owned: Floats) -> None:
-        """Keep only the share `owned` of each cell's ice, as the shells of these segments carry the rest."""
+    @property
+    def volume(self) -> float:
+        """m³ of ice beyond the undisturbed ground's, without that in the neighbours' ground."""
+        return float(self.area @ self._levels.height)
+
+    def share_with(self, owned: Floats, counted: Bools) -> None:
+        """Keep only the share `owned` of each cell's ice, as shells carry the rest. `counted` cells make the volume."""
         self._owned = owned
-        x, y = np.meshgrid(centres(self._grid.x_edges), centres(self._grid.y_edges))
-        planes = segments.points[:, segments.enabled] if segments.enabled.any() else segments.points
-        distances = [np.pad(KDTree(axes).query(np.dstack([x, y]))[0], 1) for axes in planes]
-        rows = np.clip(np.arange(len(self.icy)) - segments.rows.start, 0, len(planes) - 1)
-        self._distance = [distances[row] for row in rows]
+        self._counted_areas *= counted
+
+    def excess_in(self, level: int) -> Floats:
+        """J/m³ [y, x], negative where there is ice."""
+        return np.asarray(self._excess[level, 1:-1, 1:-1])
 
     def start(self, undisturbed: Floats) -> None:
         """Give the cells the ice that their potential stands for."""
@@ -75,25 +76,16 @@ class BulkIce:
         """Let the cells freeze and thaw after a step."""
         field = self._field
         coldest = undisturbed + field.values.reshape(len(undisturbed), -1).min(axis=1)
-        self.volume = 0.0
+        self.area[:] = 0.0
         for k in np.flatnonzero((self._melting > NEVER_FREEZES) & (self.icy | (coldest < self._melting))):
             self.icy[k] = undisturbed[k] < self._melting[k]
             for rock in self._freezing[k]:
                 icy, area = freeze_plane(
-                    field.values[k], self._excess[k], self._owned[k], field.areas, self._rocks[k], self._tables,
-                    rock, self._capacity[rock], undisturbed[k],
+                    field.values[k], self._excess[k], self._owned[k], self._counted_areas[k], self._rocks[k],
+                    self._tables, rock, self._capacity[rock], undisturbed[k],
                 )  # fmt: skip
                 self.icy[k] |= icy
-                self.volume += area * self._levels.height[k]
-
-    def radius(self, undisturbed: Floats, counted: Bools) -> float:
-        """How far from the nearest borehole ice reaches in the `counted` levels, m; 0 while the shells can tell."""
-        reaches = [
-            isotherm_reach(self._field.values[k], undisturbed[k], self._distance[k], self._rocks[k], self._tables, rock)
-            for k in np.flatnonzero(self.icy & counted)
-            for rock in self._freezing[k]
-        ]
-        return max((reach for reach in reaches if reach > ICE_RADIUS * self._grid.cell), default=0.0)
+                self.area[k] += area
 
     def stored_heat(self) -> float:
         """J, negative where there is ice."""

@@ -23,6 +23,10 @@ COLDEST_FLUID = -60.0
 
 HOTTEST_FLUID = 300.0
 _LEAST_PRACTICAL_FLUID = -20.0
+_TOO_WARM = (
+    "so the result errs on the warm side, in fast flow by several kelvin. "
+    "Keep the wall free of frost, or check the design without the flow."
+)
 _NEAR_FREEZING = 3.0  # K; the evaporator is colder than the fluid that leaves it
 
 
@@ -61,13 +65,12 @@ def ground_warnings(project: Project, model: GroundModel) -> list[str]:
         elif ground.water and model.fastest_flow[hosts.rock == index].any():
             warnings.append(
                 f'Ice forms at the boreholes in "{layer.name}", where groundwater flows. It blocks that flow only '
-                "once it fills a cell of the grid, so the result errs on the warm side."
+                f"once it fills a cell of the grid, {_TOO_WARM}"
             )
         elif model.fastest_flow[hosts.rock == index].any():
             warnings.append(
                 f'Ice forms in layer "{layer.name}", where groundwater flows. Ice would block that flow, '
-                "but the given velocity goes on, so the result errs on the warm side. "
-                "Downstream, ice may reach beyond the radius shown."
+                f"but most of the given velocity goes on, {_TOO_WARM}"
             )
     return [*warnings, *_oblique_flow_warnings(project, model)]
 

@@ -16,6 +16,7 @@ from gshp_designer.solver.backdrop import RINGS, Backdrop, Surroundings
 from gshp_designer.solver.cell_field import CellField
 from gshp_designer.solver.grid import centres
 from gshp_designer.solver.hosts import Hosts
+from gshp_designer.solver.ice_radius import IceRadius
 from gshp_designer.solver.kernels.cells import gather
 from gshp_designer.solver.kernels.shell_ice import FrozenShells
 from gshp_designer.solver.kernels.steps import Steps, run_steps
@@ -23,12 +24,12 @@ from gshp_designer.solver.lumps import Lumps
 from gshp_designer.solver.neighbours import NearField, may_interact
 from gshp_designer.solver.pace import days_per_step, hours_per_step
 from gshp_designer.solver.plant import build_plant
-from gshp_designer.solver.radial import ICE_RADIUS
 from gshp_designer.solver.resolution import RESOLUTIONS
 from gshp_designer.solver.shells import Shells
 from gshp_designer.solver.short_circuit import ShortCircuit
 from gshp_designer.solver.subsurface import Subsurface
-from gshp_designer.solver.territory import divide_territory, ring_stencils
+from gshp_designer.solver.territory import Ownership, divide_territory, ring_stencils
+from gshp_designer.solver.wall_frost import WallFrost
 from gshp_designer.solver.wall_ice import WallIce
 
 _LIKE_FLOW = 0.1  # the share by which a flow may differ from the regional one and still count as that
@@ -38,8 +39,9 @@ class GroundModel:
     """The grid takes a long step, and the shells follow in short ones. Hours count from 1 January, 00:00."""
 
     CARRIED = (
-        "shells", "_wall_ice", "hour", "coldest_wall", "_bulk", "_day", "_flow[:]", "fastest_flow", "_from_neighbours",
-        "_readings", "_plant.circuits.fluid[:]", "_plant.channels.passage[:]", "_plant.channels.state[:]",
+        "shells", "_wall_ice", "hour", "coldest_wall", "_cell_ice", "_day", "_flow[:]", "fastest_flow", "_ice_radius",
+        "_from_neighbours", "_readings", "_plant.circuits.fluid[:]",
+        "_plant.channels.passage[:]", "_plant.channels.state[:]",
     )  # fmt: skip
 
     def __init__(self, project: Project, plumbing: Plumbing, ground: Subsurface, scenario: Scenario) -> None:
@@ -69,20 +71,20 @@ class GroundModel:
         self._from_neighbours = np.zeros(segments.length.size)
         self._flow, self._flow_version = hosts.flow.copy(), -1
         self.fastest_flow = np.zeros_like(segments.length)  # [row, borehole], W/m²K, over the run so far
+        ownership = Ownership.of(project, scenario, segments, ground.undisturbed.table.min(axis=0))
+        self._wall_frost = WallFrost(plumbing, ownership, hosts, melting)
         self._wall_ice: WallIce | None = None
         self._fit_to_flow()
         self._follow_flow()
 
-        # Where the ground freezes by itself, the melting-point isotherm has no radius.
-        coldest = ground.undisturbed.table.min(axis=0)[segments.rows, None]
-        self._has_ice_radius = np.zeros(grid.shape[0], bool)
-        self._has_ice_radius[segments.rows] = (coldest >= melting).all(axis=1)
+        self._ice_radius: IceRadius | None = None
         if ground.ice:
             by_shells, by_cells = divide_territory(grid, segments, self.shells)
-            ground.ice.share_with(segments, by_cells)
-            widest: Floats = ICE_RADIUS * grid.cell * ((coldest >= melting) & segments.enabled).ravel().astype(float)
+            ground.ice.share_with(by_cells, ownership.own_cells(grid))
             if walls_freeze:
-                self._wall_ice = WallIce(hosts, segments, self.shells, ground.tables, by_shells, widest)
+                self._wall_ice = WallIce(ownership, self.shells, ground.tables, by_shells, grid.cell)
+            if self._wall_ice and ownership.own.any():
+                self._ice_radius = IceRadius(ground, self.shells, self._wall_ice, ownership)
         if ground.starting_change is not None:
             change, natural = ground.starting_change[self._cells], ground.undisturbed.at(hour)[segments.rows, None]
             if ((natural + change < melting) & (natural >= melting) & (segments.length > 0)).any():
@@ -92,18 +94,15 @@ class GroundModel:
 
         self.coldest_wall = np.full(segments.length.size, np.inf)  # [segment], over the run so far
         self.drawn = np.zeros(segments.length.size)  # [segment]: the sum of the steps' W/m in this block
-        # Frost is counted at the field's own walls, where the ground does not freeze by itself.
-        frost = np.where(melting > NEVER_FREEZES, melting, 0.0)
-        own = [project.circuit_names[project.boreholes[index].circuit] for index in segments.order]
-        counted = (segments.length > 0) & own & (coldest >= frost)
-        self._frost_point = np.where(counted if counted.any() else segments.length > 0, frost, -np.inf).ravel()
         self._day = (hour, hour)
         self._rings = len(RINGS) if self._wall_ice else 1
         # [(day's start, end), (correction, ring after ring), segment]
         self._readings = np.zeros((2, 1 + self._rings, segments.length.size))
         self._readings[1, 1:] = self._read(self._rings)
-        self._bulk = np.zeros((2, 2))  # [(day's start, end), (ice radius, ice volume)]
+        self._cell_ice = (0.0, 0.0)  # m³ at the start and the end of the grid's step
+        self._drawn_in_step = np.zeros_like(segments.length)  # J/m since the start of the grid's step
         if ground.record:
+            own = [project.circuit_names[project.boreholes[index].circuit] for index in segments.order]
             weights, stencil = segments.length * (own if any(own) else 1), self._stencils[0]
             ground.record.at_boreholes = lambda values: float(
                 np.average(gather(values[segments.rows], *stencil), weights=weights)
@@ -139,6 +138,7 @@ class GroundModel:
         self._plant = self._plant._replace(response=shells.step_response())
         self._plant.channels.resolved[:] = self.short_circuit.resolved_shares(self.hosts)
         self._lumps = Lumps.where_they_pay(shells, self._plant)
+        self._wall_frost.stand_in(self.hosts)
         if self._wall_ice:
             self._wall_ice.follow_shells()
         # `_plumes` are traced along the regional flow, so they count only where the flow is still close to that.
@@ -170,8 +170,7 @@ class GroundModel:
         self._readings[1, 0] = self.shells.correction(hours * HOUR)
         self._readings[1, 1:] = self._read(self._rings)
         if ice:
-            end = ground.undisturbed_potential.at(ground.hour)
-            self._bulk = np.array([self._bulk[1], (ice.radius(end, self._has_ice_radius), ice.volume)])
+            self._cell_ice = (self._cell_ice[1], ice.volume)
 
     def _read(self, rings: int) -> Floats:
         return np.array([self.field.read(self.segments.rows, each).ravel() for each in self._stencils[:rings]])
@@ -195,7 +194,7 @@ class GroundModel:
     def run_shells(self, demand: Demand, hours: int, outputs: list[Floats]) -> Floats:
         """Run the next `hours` of the grid's step. `outputs` are the series of `Steps`, from power to ice.
 
-        Returns, for each step, the K by which the coldest wall stayed above its frost point on that day.
+        Returns, for each step, the K by which the walls' coldest point stayed above its frost point on that day.
         """
         shells, wall_ice = self.shells, self._wall_ice
         before = self._surroundings(self.hour, self._from_neighbours)
@@ -228,17 +227,28 @@ class GroundModel:
                 shells.amplitudes[:] = saved
             if frozen:
                 wall_ice.accept(frozen, coldest)
-        shells.pending += shells.seconds * out.drawn.reshape(shells.pending.shape)
+        drawn = shells.seconds * out.drawn.reshape(shells.pending.shape)
+        shells.pending += drawn
+        self._drawn_in_step += drawn
         self.drawn += out.drawn
         np.minimum(self.coldest_wall, out.coldest.min(axis=0), out=self.coldest_wall)
-        if self._bulk.any():
-            ice, first, last = out.ice, self.day_progress(self.hour), self.day_progress(self.hour + hours)
-            progress = np.linspace(first, last, len(ice) + 1)[1:]
-            radius, volume = (self._bulk[0] + progress[:, None] * (self._bulk[1] - self._bulk[0])).T
-            ice[:, 0] = np.maximum(ice[:, 0], radius)
-            ice[:, 1] += volume
         self.hour += hours
-        return np.repeat((out.coldest - self._frost_point).min(axis=1), self._per_day)[: len(out.wall)]
+        return np.repeat(self._wall_frost.margins(out), self._per_day)[: len(out.wall)]
+
+    def finish_step(self, ice: Floats) -> None:
+        """Once the shells have run the grid's step, complete its `ice` [step, (radius in m, volume in m³)]."""
+        hours = self._day[1] - self._day[0]
+        if any(self._cell_ice):
+            ice[:, 1] += np.linspace(*self._cell_ice, len(ice) + 1)[1:]
+        if self._ice_radius:
+            before = self._ice_radius.radius
+            after = self._ice_radius.after_step(hours, self._drawn_in_step / (hours * HOUR), ice[-1, 0])
+            if before or after:
+                # Ice that the shells first see within the step is not drawn back to its start. Its area grows evenly.
+                first = 0 if before else int((ice[:, 0] > 0).argmax())
+                progress = np.arange(1, len(ice) - first + 1) / (len(ice) - first)
+                np.maximum(ice[first:, 0], np.sqrt(before**2 + progress * (after**2 - before**2)), out=ice[first:, 0])
+        self._drawn_in_step[:] = 0
 
     def _run_steps(self, background: Floats, demand: Demand, out: Steps, frozen: FrozenShells | None) -> None:
         shells = self.shells

@@ -253,6 +253,7 @@ class Simulation:
                 ground["frost_margin"][steps] = model.run_shells(asked, last - first, outputs)
                 if self._probes and (last % self._probe_hours == 0 or last == hours):
                     probes[first // self._probe_hours] += self._probes.disturbance()
+            model.finish_step(ice[begin * per_hour : end * per_hour])
             if self._boundary and (end + model.next_hours() > read_until + _BOUNDARY_HOURS or end == hours):
                 ground["boundary_change"][read_until * per_hour : end * per_hour] = self._boundary.greatest_change()
                 read_until = end

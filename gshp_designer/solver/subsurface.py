@@ -67,7 +67,7 @@ class Subsurface:
                 self.water = Water(project, project.groundwater, scenario, grid, field, self.plants[:-1])
                 self.record = WaterRecord(project, scenario, grid, field, self.water, self.plants)
         freezes = (tables.melting_point[self.rocks] > NEVER_FREEZES).any()
-        self.ice = BulkIce(ground, grid, levels, self.rocks, self.field, tables) if freezes else None
+        self.ice = BulkIce(ground, levels, self.rocks, self.field, tables) if freezes else None
         self.starting_change = starting_change(ground, scenario.start_from, grid, self.rocks, column, self.hour)
         self._heat_at_start = self.gross_at_start = 0.0
 

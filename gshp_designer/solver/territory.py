@@ -1,16 +1,19 @@
-"""Divides the ground's ice between shells and grid, so that none is counted twice.
+"""Divides the ground's ice between shells and grid, so that none is counted twice, and between field and neighbours.
 
 A segment carries the ice of the ground that is nearer to it than to any other, out to `ICE_RADIUS` cells.
 """
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 from scipy.spatial import KDTree
 
-from gshp_designer.arrays import Floats, Ints
-from gshp_designer.solver.grid import Grid
+from gshp_designer.arrays import Bools, Floats, Ints
+from gshp_designer.project.model import Project
+from gshp_designer.project.scenario import Scenario
+from gshp_designer.solver.grid import Grid, centres
 from gshp_designer.solver.radial import ICE_RADIUS
 from gshp_designer.solver.shells import Shells
 from gshp_designer.solver.site import Segments
@@ -18,9 +21,62 @@ from gshp_designer.solver.site import Segments
 _ANGLES = 48
 
 
-def _circle(count: int) -> Floats:
+def circle(count: int) -> Floats:
+    """Unit vectors [count, 2] at even angles."""
     angles = 2 * np.pi * (np.arange(count) + 0.5) / count
     return np.column_stack([np.cos(angles), np.sin(angles)])
+
+
+@dataclass(frozen=True)
+class Ownership:
+    """Which ice and frost the field answers for. Ground belongs to the nearest running borehole in its level."""
+
+    segments: Segments
+    running: Bools  # [borehole]: switched on, in a circuit that has an operation
+    own: Bools  # [borehole]: running, and not a neighbour's
+    coldest_undisturbed: Floats  # [row, 1], °C over the whole run
+
+    @classmethod
+    def of(cls, project: Project, scenario: Scenario, segments: Segments, coldest_undisturbed: Floats) -> Self:
+        """`coldest_undisturbed` is [level]."""
+        circuits = [project.boreholes[index].circuit for index in segments.order]
+        running = segments.enabled & [scenario.operation_of(each) is not None for each in circuits]
+        is_own = project.circuit_names
+        own = running & [is_own[each] for each in circuits]
+        return cls(segments, running, own, coldest_undisturbed[segments.rows, None])
+
+    def counted(self, frost_point: Floats) -> Bools:
+        """The own segments [row, borehole] at which the ground does not fall below the `frost_point` by itself."""
+        return np.asarray((self.segments.length > 0) & self.own & (self.coldest_undisturbed >= frost_point))
+
+    def is_own_ground(self, row: int, points: Floats) -> Bools:
+        """Whether `points` [..., 2] of a row are no neighbour's."""
+        present = self.running & (self.segments.cover[row] > 0)
+        if self.own[present].all():
+            return np.ones(points.shape[:-1], bool)
+        return np.asarray(self.own[present][KDTree(self.segments.points_in(row)[present]).query(points)[1]])
+
+    def own_segments(self) -> Bools:
+        """The segments [row, borehole] that stand in own ground. One that is idle may stand in a neighbour's."""
+        return np.array(
+            [self.is_own_ground(row, self.segments.points_in(row)) for row in range(len(self.segments.cover))]
+        )
+
+    def own_cells(self, grid: Grid) -> Bools:
+        """[level, y + 2, x + 2]. Above and below the boreholes, the ground is divided as at their ends."""
+        points = np.dstack(np.meshgrid(centres(grid.x_edges), centres(grid.y_edges)))
+        by_row = np.array([np.pad(self.is_own_ground(row, points), 1) for row in range(len(self.segments.cover))])
+        return np.asarray(by_row[np.clip(np.arange(grid.shape[0]) - self.segments.rows.start, 0, len(by_row) - 1)])
+
+    def round_up_to(self, cell: float) -> Floats:
+        """The radius (m) [row or 1, borehole] up to which a ring's mean tells where the ice ends.
+
+        That is a `cell`, or a quarter of the way to the next running borehole, whose ice would then enter the mean.
+        """
+        if not self.running.any():
+            return np.zeros(self.segments.points.shape[:2])
+        gaps = np.array([KDTree(axes[self.running]).query(axes, 2)[0][:, 1] for axes in self.segments.points])
+        return np.asarray(np.maximum(np.minimum(gaps / 4, cell), self.segments.radius + cell / 4))
 
 
 def divide_territory(grid: Grid, segments: Segments, shells: Shells) -> tuple[Floats, Floats]:
@@ -48,7 +104,7 @@ def divide_territory(grid: Grid, segments: Segments, shells: Shells) -> tuple[Fl
 def _own_sectors(points: Floats, edges: Floats) -> tuple[Floats, Floats]:
     """Cut each shell into sectors: their m² [borehole, shell, angle] on its own ground, and their centres."""
     middles = np.sqrt((edges[:, 1:] ** 2 + edges[:, :-1] ** 2) / 2)
-    samples = points[:, None, None] + middles[:, :, None, None] * _circle(_ANGLES)
+    samples = points[:, None, None] + middles[:, :, None, None] * circle(_ANGLES)
     nearest = KDTree(points).query(samples)[1]
     sector = np.pi * np.diff(edges**2, axis=1) / _ANGLES
     return sector[:, :, None] * (nearest == np.arange(len(points))[:, None, None]), samples
@@ -66,7 +122,7 @@ def ring_stencils(grid: Grid, points: Floats, radius: float) -> tuple[Ints, Floa
     points, grid = np.column_stack(counted), replace(grid, x_edges=numbers[0], y_edges=numbers[1], cell=1.0)
     first = grid.stencils(points)[0] - margin
     weights = np.zeros((len(points), 3 + 2 * margin, 3 + 2 * margin))
-    directions = _circle(16)
+    directions = circle(16)
     for direction in directions:
         start, part = grid.stencils(points + radius * grid.cell * direction)
         y, x = ((start - first)[:, :, None] + np.arange(3)).transpose(1, 0, 2)

@@ -5,10 +5,9 @@ import numpy as np
 from gshp_designer.arrays import Bools, Floats, Ints
 from gshp_designer.physics.freezing import FreezingTables
 from gshp_designer.solver.backdrop import Backdrop, Surroundings
-from gshp_designer.solver.hosts import Hosts
 from gshp_designer.solver.kernels.shell_ice import GAMMA, FrozenShells
 from gshp_designer.solver.shells import Shells
-from gshp_designer.solver.site import Segments
+from gshp_designer.solver.territory import Ownership
 
 _FOREWARNING = 0.3  # K above the melting point at which a segment takes the nonlinear step, to spare a repeat
 
@@ -19,10 +18,13 @@ class WallIce:
     CARRIED = ("_excess", "_icy")
 
     def __init__(
-        self, hosts: Hosts, segments: Segments, shells: Shells, tables: FreezingTables, owned: Floats, widest: Floats
+        self, ownership: Ownership, shells: Shells, tables: FreezingTables, owned: Floats, cell: float
     ) -> None:
-        """`owned` is the m² whose ice each shell carries; `widest` is the greatest ice radius (m) to report."""
-        self.tables, self._shells, self._widest = tables, shells, widest
+        """`owned` is the m² whose ice each shell carries, and `cell` the grid's, in m."""
+        segments, hosts = ownership.segments, shells.hosts
+        self.tables, self._shells = tables, shells
+        self._widest = (ownership.round_up_to(cell) * ownership.counted(tables.melting_point[hosts.rock])).ravel()
+        self._counted_length = (segments.length * ownership.own_segments()).ravel()
         self._owned = np.pad(owned, ((shells.wall, 0), (0, 0)))
         self._shell_of = np.maximum(np.arange(len(self._owned)) - shells.wall, 0)  # an interior takes the wall's
         self._layer = hosts.rock.ravel()
@@ -40,6 +42,11 @@ class WallIce:
     @property
     def is_icy(self) -> bool:
         return bool(self._icy.any())
+
+    def by_shell(self) -> tuple[Floats, Floats]:
+        """The excess enthalpy (J/m, negative where there is ice) and the m² that hold it, as [shell, row, borehole]."""
+        wall, shape = self._shells.wall, self._shells.kind.shape
+        return self._excess[wall:].reshape(-1, *shape), self._owned[wall:].reshape(-1, *shape)
 
     def at_risk(self, after: Surroundings) -> Bools:
         """The segments that hold ice or are about to."""
@@ -61,7 +68,7 @@ class WallIce:
             wall=self._shells.wall,
             segment=chosen,
             layer=self._layer[chosen],
-            length=self._length[chosen],
+            length=self._counted_length[chosen],
             widest=self._widest[chosen],
             natural=np.array([natural, after.undisturbed[chosen] - natural]),
             radius=radius,

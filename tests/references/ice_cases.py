@@ -1,6 +1,12 @@
-"""Freezing problems, each run by the solver and by a resolved model: 120 days of extraction, then 60 of rest."""
+"""Freezing problems, each run by the solver and by a resolved model: 120 days of extraction, then 60 of rest.
 
+The resolved model takes minutes on a fine mesh, so its days are kept in `ice_days.json`.
+`python -m tests.references.ice_cases` writes that file anew.
+"""
+
+import json
 from dataclasses import dataclass, field
+from pathlib import Path
 
 import numpy as np
 
@@ -10,6 +16,9 @@ from tests.references import resolved
 WORKING_DAYS = 120
 RESTING_DAYS = 60
 _FLUX = 0.06  # W/m², under the layered cases
+BLOCKED = "two boreholes in fast flow that the ice blocks"
+_KEPT = Path(__file__).with_name("ice_days.json")
+_FIGURES = ("wall", "power", "volume", "radius", "nearly_frozen_radius")
 _PLANE_LENGTH = 2000  # m; so long that the ends do not count
 _LAYERS = [
     soil(0.5, thickness=6, conductivity=1.3),
@@ -28,7 +37,10 @@ class IceCase:
     length: float = _PLANE_LENGTH
 
     def simulated(self, quality="normal"):
-        """The solver's wall temperature, power, ice volume and ice radius at the end of every day, as [figure, day]."""
+        """The solver's wall temperature, power, ice volume and ice radius at the end of every day, as [figure, day].
+
+        A plane's power and volume are per metre.
+        """
         flux, scale = (0, self.length) if self.length == _PLANE_LENGTH else (_FLUX, 1)
         value = self.value * len(self.points) * self.length if self.kind == "power" else self.value
         season = [{"from": "01-01", "to": "04-30"}]
@@ -38,17 +50,19 @@ class IceCase:
         run = simulate(make_project(boreholes, operation, days=WORKING_DAYS + RESTING_DAYS, **options))
         return np.array([run.wall_temperature, run.power / scale, run.ice_volume / scale, run.ice_radius])[:, 23::24]
 
-    def resolved(self, impedance=0, longest_hours=24, **meshing):
-        """The same by the resolved model. A plane's power and volume are per metre."""
+    def resolved(self, impedance=0, is_fine=False):
+        """The same by the resolved model, and the radius of the nearly frozen ground."""
         if self.length == _PLANE_LENGTH:
             velocity = self.layers[0].get("darcy_velocity", (0, 0))
+            meshing = {"spokes": 48, "spacing": 0.15} if is_fine else {}
             mesh = resolved.plane(self.points, 0.075, self.temperature, velocity, **meshing)
         else:
             borehole = holes(self.points, self.length, 1)[0]
+            meshing = {"rings": 120, "levels": 24} if is_fine else {}
             mesh = resolved.axisymmetric(self.layers, borehole, self.temperature, _FLUX, **meshing)
         value = self.value * mesh.wall_length.sum() if self.kind == "power" else self.value
-        steps = resolved.phase(WORKING_DAYS, self.kind, value, longest_hours)
-        steps += resolved.phase(RESTING_DAYS, "off", 0, longest_hours)
+        steps = resolved.phase(WORKING_DAYS, self.kind, value)
+        steps += resolved.phase(RESTING_DAYS, "off", 0)
         rows = resolved.solve(mesh, self.layers, steps, impedance=impedance)
         midnights = 86400 * np.arange(1, WORKING_DAYS + RESTING_DAYS + 1)
         return rows[np.searchsorted(rows[:, 0], midnights - 1), 1:].T
@@ -65,3 +79,23 @@ ICE_CASES = {
     "three layers": IceCase(_LAYERS, 4, "power", 55, length=24),
     "three layers at fixed temperature": IceCase(_LAYERS, 2, "temperature", -12, length=24),
 }
+
+
+def kept_days(name):
+    """What `IceCase.resolved` gave on the fine mesh."""
+    figures = json.loads(_KEPT.read_text())[name]
+    return np.array([figures[each] for each in _FIGURES])
+
+
+def _keep_days():
+    runs = {name: case.resolved(is_fine=True) for name, case in ICE_CASES.items()}
+    runs[BLOCKED] = ICE_CASES["two boreholes in fast flow"].resolved(impedance=50, is_fine=True)
+    parts = []
+    for name, days in runs.items():
+        lines = [f'  "{figure}": {row.round(4).tolist()}' for figure, row in zip(_FIGURES, days, strict=True)]
+        parts.append(f' "{name}": {{\n' + ",\n".join(lines) + "\n }")
+    _KEPT.write_text("{\n" + ",\n".join(parts) + "\n}\n")
+
+
+if __name__ == "__main__":
+    _keep_days()

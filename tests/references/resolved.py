@@ -14,6 +14,7 @@ from scipy.spatial import Delaunay, KDTree, Voronoi
 
 LATENT = 333.6e6
 WATER = 4.2e6
+NEARLY_FROZEN = 1e-3  # K above the melting point
 
 
 class Material:
@@ -209,7 +210,8 @@ def solve(mesh, layers, steps, resistance=0.1, sharing="parallel", impedance=0):
     """Run `steps` of (seconds, kind, value), with kind "power" (W), "temperature" (°C) or "off".
 
     Ice lowers the permeability by 10^(−impedance × its share of the volume), down to a millionth.
-    Returns, at the end of each step, rows of time, mean wall temperature, power, ice volume and ice radius.
+    Returns, at the end of each step, rows of time, mean wall temperature, power, ice volume, ice radius, and the radius
+    of the ground that is nearly frozen.
     """
     materials, count = [Material(layer) for layer in layers], len(mesh.volume)
 
@@ -266,12 +268,12 @@ def solve(mesh, layers, steps, resistance=0.1, sharing="parallel", impedance=0):
         time += duration
         wall = np.average(temperature[walls] - drawn * to_wall, weights=length)
         ice = (mesh.volume * water * (1 - lookup(temperature, "t", "x")))[~mesh.fixed].sum()
-        rows.append((time, wall, drawn @ length, ice, radius_of(temperature)))
+        rows.append((time, wall, drawn @ length, ice, radius_of(temperature), radius_of(temperature - NEARLY_FROZEN)))
     return np.array(rows)
 
 
-def phase(days, kind, value, longest_hours=24):
+def phase(days, kind, value):
     """Steps for one stretch of constant operation: short at first, and ending on every midnight."""
     first_day = np.diff(np.append(0, np.geomspace(600, 86400, 14)))
-    per_day = [max(4 if day < 3 else 2 if day < 6 else 1, 24 // longest_hours) for day in range(1, days)]
+    per_day = [4 if day < 3 else 2 if day < 6 else 1 for day in range(1, days)]
     return [(seconds, kind, value) for seconds in [*first_day, *(86400 / n for n in per_day for _ in range(n))]]

@@ -42,14 +42,14 @@ def test_peaks_and_monthly_means_count_the_running_hours(winter, place, name):
     assert found["min_monthly_temperature"].when("11-01") == "28 Feb, year 1"
 
 
-def test_frost_at_the_wall_begins_with_the_ice(winter):
+def test_frost_at_the_walls_coldest_point_begins_days_before_the_ring_of_ice(winter):
     found = margins(winter, frost_free_wall=True, max_ice_radius=0.1)
     assert found["max_ice_radius"].margin == pytest.approx(0.1 - winter["field/ice_radius"].max())
     assert found["frost_free_wall"].value <= winter["field/wall_temperature"].min() < 0
     first_frost, first_ice = (
         each.argmax() // 24 for each in (winter["field/frost_margin"] < 0, winter["field/ice_radius"] > 0)
     )
-    assert first_frost == first_ice
+    assert 0 < first_frost < first_ice < first_frost + 5
 
 
 def test_frost_from_the_weather_is_not_the_boreholes_fault(tmp_path):

@@ -42,6 +42,13 @@ def water():
     )  # fmt: skip
 
 
+def frozen():
+    """The ice merges, drifts with the water, and has a lip on the rock."""
+    layers = [soil(thickness=8, darcy_velocity=[1e-6, 0]), h.ROCK | {"thickness": 5}, soil(5)]
+    operation = power(3600, schedule=SEASON)
+    return make_project(holes([(0, 0), (1.2, 0)], 20), operation, layers=layers, temperature=2, days=30, **DRAFT)
+
+
 def covered():
     return column(
         {"kind": "sinusoid", "mean_temperature": 9, "amplitude": 9}, [2], boreholes=holes(length=20), days=10,
@@ -57,7 +64,7 @@ def stopped(project, path, blocks=2, **options):
     return gshp.Result(path)
 
 
-@pytest.mark.parametrize("make", [plain, plant, water, covered, lambda: gshp.example("fire")])
+@pytest.mark.parametrize("make", [plain, plant, water, frozen, covered, lambda: gshp.example("fire")])
 def test_a_run_that_is_stopped_twice_gives_the_same_file(make, tmp_path):
     project, path = make(), tmp_path / "parts.h5"
     whole = gshp.run(project, tmp_path / "whole.h5")

@@ -7,31 +7,45 @@ from scipy.special import exp1
 
 from gshp_designer.physics.geotherm import undisturbed_temperature
 from tests.helpers import held, holes, make_project, power, simulate, soil, square
-from tests.references.ice_cases import ICE_CASES, WORKING_DAYS
+from tests.references.ice_cases import BLOCKED, ICE_CASES, WORKING_DAYS, IceCase, kept_days
+
+
+def assert_radius_is_right(radius, reference):
+    """To 10 % or 5 cm. The last ground that ice encloses stays within a millikelvin of its melting point for weeks, and
+    may count as frozen by then."""
+    frozen, nearly_frozen = reference[3:]
+    assert (radius > frozen - np.maximum(0.1 * frozen, 0.05)).all()
+    assert (radius < nearly_frozen + np.maximum(0.1 * frozen, 0.05)).all()
 
 
 @pytest.mark.parametrize("name", ICE_CASES)
-def test_against_a_resolved_model(name):
-    case, days = ICE_CASES[name], np.array([3, 10, 30, 60, 120, 130, 180]) - 1
-    ours, reference = case.simulated(), case.resolved()
+def test_every_day_against_a_resolved_model(name):
+    (wall, drawn, volume, radius), reference = ICE_CASES[name].simulated(), kept_days(name)
+    assert_radius_is_right(radius, reference)
+    assert drawn == pytest.approx(reference[1], rel=0.025, abs=1e-6)
     if name == "two boreholes in fast flow":
         # Ice keeps the water from the shells but not from the grid, so it blocks the flow in part.
-        wall, _, volume, _ = ours
         assert (wall < reference[0] + 0.3).all()
-        assert (wall > case.resolved(impedance=50)[0] - 0.3).all()
+        assert (wall > kept_days(BLOCKED)[0] - 0.3).all()
         assert wall[:WORKING_DAYS] == pytest.approx(reference[0, :WORKING_DAYS], abs=0.3)
         assert volume == pytest.approx(reference[2], abs=0.15 * reference[2].max())
-        return
-    (wall, drawn, volume, radius), reference = ours[:, days], reference[:, days]
-    assert wall == pytest.approx(reference[0], abs=0.3)  # the tolerance of the freezing cases
-    assert drawn == pytest.approx(reference[1], rel=0.025, abs=1e-6)
-    assert volume == pytest.approx(reference[2], abs=0.05 * reference[2].max())
-    if name == "three layers at fixed temperature":
-        # The widest ice is a thin lip against the rock, which draws more heat. Shells pass no heat up or down, so they
-        # miss it, and the volume hardly does.
-        assert radius / reference[3] == pytest.approx(0.85, abs=0.15)
-    elif len(case.points) == 1:
-        assert radius == pytest.approx(reference[3], rel=0.08)
+    else:
+        # The freezing cases allow 0.3 K. A wall that passes the melting point a day late leaves that for a day or two.
+        assert (np.abs(wall - reference[0]) > 0.3).sum() <= 2
+        assert wall == pytest.approx(reference[0], abs=0.35)
+        assert volume == pytest.approx(reference[2], abs=0.05 * reference[2].max())
+
+
+def test_the_kept_days_are_the_resolved_models():
+    name = "two boreholes in fast flow"
+    coarse, kept = ICE_CASES[name].resolved(), kept_days(name)
+    assert coarse == pytest.approx(kept, abs=0.05)
+
+
+def test_ice_in_very_fast_flow_reaches_downstream():
+    """Its ring is thin on average, and its tongue three times as long. The radius errs on the safe side."""
+    case = IceCase([soil(darcy_velocity=[1e-5, 0])], 3, "power", 70)
+    assert 1 < case.simulated()[3].max() / case.resolved()[3].max() < 1.25
 
 
 @pytest.mark.parametrize("velocity", [1e-6, 1e-5])
@@ -67,10 +81,9 @@ def test_ice_radius_follows_the_line_sink_solution():
         )
     )
     radius, volume = run.ice_radius[24 * days - 1], run.ice_volume[24 * days - 1] / (0.35 * 2000 * np.pi)
-    assert radius[:3] == pytest.approx(exact[:3], rel=0.05)
+    assert radius == pytest.approx(exact, rel=0.05)
     assert volume[:3] == pytest.approx(exact[:3] ** 2, rel=0.05)
     # Later the front runs through the grid's cells.
-    assert radius == pytest.approx(exact, abs=0.2 * run.layout.grid.cell)
     assert np.sqrt(volume) == pytest.approx(exact, abs=0.1 * run.layout.grid.cell)
 
 

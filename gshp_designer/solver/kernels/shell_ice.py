@@ -28,7 +28,7 @@ class FrozenShells(NamedTuple):
     wall: int  # the wall's shell; those before it are the borehole's interior, which holds no ice
     segment: Ints  # [frozen]: position among all segments
     layer: Ints  # [frozen]
-    length: Floats  # [frozen], m
+    length: Floats  # [frozen]: m that count towards the ice volume
     widest: Floats  # [frozen]: the greatest ice radius that the segment may report, m
     natural: Floats  # [(start, change), frozen]: the undisturbed potential
     radius: Floats  # m
