@@ -3,7 +3,7 @@
 from collections.abc import Generator, Sequence
 
 from gshp_designer.design.trials import Progress
-from gshp_designer.verification import depth, heat, surface, water
+from gshp_designer.verification import boreholes, depth, heat, surface, water
 from gshp_designer.verification.bench import Check
 
 PROBLEMS = (
@@ -16,6 +16,10 @@ PROBLEMS = (
     heat.geotherm,
     heat.neumann_thaw,
     heat.convergence,
+    boreholes.finite_line_source,
+    boreholes.borefield,
+    boreholes.grouted_borehole_in_flow,
+    boreholes.ice_at_a_wall,
     surface.heat_pulse,
     surface.daily_wave,
     surface.warming_trend,
