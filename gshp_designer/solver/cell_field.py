@@ -92,14 +92,18 @@ class CellField(Field):
             self._steppers.append(Stepper(cells, self.mesh, self._numerics, watched))
         self.flow_version += 1
 
-    def flow_at(self, rows: slice, points: Floats) -> Floats:
-        """Water's heat capacity × Darcy flux [row, point, (x, y)], W/m²K, at `points` [row or 1, point, 2]."""
+    def flow_at(self, rows: slice, points: Floats, across: Floats | None = None) -> Floats:
+        """Water's heat capacity × Darcy flux [row, point, (x, y)], W/m²K, at `points` [row or 1, point, 2].
+
+        It is the flow of the moment, unless other m³/s `across` the faces are given.
+        """
+        across = self._across if across is None else across
         grid, cells = self._grid, self._grid.cells_at(rows, points)
         inside = [
             (points[..., axis] - edges[cell]) / np.diff(edges)[cell]
             for axis, (edges, cell) in enumerate(((grid.x_edges, cells[2]), (grid.y_edges, cells[1])))
         ]
-        return WATER_HEAT_CAPACITY * self.cells.flux_at(self._across, cells, np.stack(inside, axis=-1))
+        return WATER_HEAT_CAPACITY * self.cells.flux_at(across, cells, np.stack(inside, axis=-1))
 
     def start_from(self, potential: Floats) -> None:
         """Give the cells this `potential` [level, y, x]."""

@@ -24,6 +24,7 @@ from gshp_designer.solver.lumps import Lumps
 from gshp_designer.solver.neighbours import NearField, may_interact
 from gshp_designer.solver.pace import days_per_step, hours_per_step
 from gshp_designer.solver.plant import build_plant
+from gshp_designer.solver.pumping_pace import PumpingPace
 from gshp_designer.solver.resolution import RESOLUTIONS
 from gshp_designer.solver.shells import Shells
 from gshp_designer.solver.short_circuit import ShortCircuit
@@ -76,6 +77,9 @@ class GroundModel:
         self._wall_ice: WallIce | None = None
         self._fit_to_flow()
         self._follow_flow()
+        self._first_hour, self._pumping_pace = hour, None
+        if ground.water and ground.water.pumping.rates.any() and isinstance(self.field, CellField):
+            self._pumping_pace = PumpingPace(ground.water, self.field, segments, hosts)
 
         self._ice_radius: IceRadius | None = None
         if ground.ice:
@@ -148,6 +152,9 @@ class GroundModel:
 
     def next_hours(self) -> int:
         """Of the grid's next step. The edge of the ice lies where grid and shells meet, and feels a long step."""
+        if self._pumping_pace:  # which implies steps of a day at most
+            elapsed = self.hour - self._first_hour
+            return self._pumping_pace.hours_from(elapsed, self.grid_hours - elapsed % self.grid_hours)
         return min(24, self.grid_hours) if self._wall_ice and self._wall_ice.is_icy else self.grid_hours
 
     def coupling_hours(self) -> int:

@@ -64,6 +64,11 @@ class PumpModes:
         mean = history[:-1].mean(axis=0) * self._kept_on_average + pushed.mean(axis=0) * self._gained_on_average
         return history[1:], mean
 
+    def heads_after(self, hours: int, pumps: int) -> Floats:
+        """The change of the heads [pump, node] after so many `hours` at a unit rate of each pump alone."""
+        amplitudes = self._per_rate * self._kept_on_average * (self._kept ** np.arange(hours)[:, None]).sum(axis=0)
+        return np.asarray((amplitudes * (self.pump == np.arange(pumps)[:, None])) @ self.shapes)
+
 
 def _unbalanced(matrix: csr_array, inflow: Floats, basis: Floats) -> float:
     """The share of the `inflow` that the best heads within a `basis` put in the wrong place."""

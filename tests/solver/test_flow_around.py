@@ -103,3 +103,16 @@ def test_a_row_in_fast_flow_that_wells_drive_across_the_grid():
     days = np.arange(4, 81)
     exact = [25 * mean_wall_cooling(points, 24 * day, 2.5, 2.5e6, speed * heading, 0, 1e5, 0.075) for day in days]
     assert 10 - run.wall_temperature[24 * days - 1] == pytest.approx(exact, rel=0.025)
+
+
+@pytest.mark.parametrize(("speed", "running"), [(2e-5, (7, 20)), (1e-4, (6, 14))])
+def test_the_wall_cools_in_the_daily_pause_of_a_well(speed, running):
+    schedule = [{"from": "01-01", "to": "12-31", "hours": [running]}]
+    pumped = well(80, 0, 1e3 * speed * 2 * np.pi * 80 * 10, schedule=schedule)
+    options = {"boreholes": holes(length=10, buried_depth=20), "operation": power(300), "plane": True, "days": 8}
+    drop = 10 - simulate(aquifer([pumped], **options)).wall_temperature
+    resolved = wall_cooling(
+        0.075, 2.5, 2.5e6, np.full(192, 30.0), speed * np.isin(np.arange(192) % 24, range(*running))
+    )
+    assert drop.reshape(8, 24).max(axis=1) == pytest.approx(resolved.reshape(8, 24).max(axis=1), rel=0.05)
+    assert drop.mean() == pytest.approx(resolved.mean(), rel=0.05)

@@ -1,6 +1,5 @@
 """What must hold on any site, whatever it combines. Every hour of every borehole's wall is compared."""
 
-import copy
 from functools import cache
 
 import numpy as np
@@ -14,19 +13,22 @@ SEEDS = [1, 2, 8, 11, 15, 16]  # between them they have each feature
 UNCHANGED = 0.01  # K: the far cells of the grid may differ
 
 
-def walls(data, count=None):
-    return simulate(Project.model_validate(data)).borehole_wall_temperature[: 24 * DAYS, :count]
+def run_of(data):
+    return simulate(Project.model_validate(data))
 
 
 @cache
-def plain_walls(seed):
-    return walls(random_site(seed))
+def plain_run(seed):
+    return run_of(random_site(seed))
 
 
-def changed_by(seed, change):
-    data, plain = copy.deepcopy(random_site(seed)), plain_walls(seed)
+def assert_unchanged(seed, change):
+    data, plain = random_site(seed), plain_run(seed)
     change(data)
-    return np.abs(walls(data, plain.shape[1]) - plain).max()
+    run, (hours, boreholes) = run_of(data), plain.borehole_wall_temperature.shape
+    assert np.abs(run.borehole_wall_temperature[:hours, :boreholes] - plain.borehole_wall_temperature).max() < UNCHANGED
+    assert run.frost_margin[:hours] == pytest.approx(plain.frost_margin, abs=UNCHANGED)
+    assert run.ice_radius[:hours] == pytest.approx(plain.ice_radius, abs=0.01)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -41,7 +43,7 @@ def test_idle_and_distant_objects_change_nothing(seed):
         if "groundwater" in data:
             data.setdefault("wells", []).append(well(3, 14))
 
-    assert changed_by(seed, add) < UNCHANGED
+    assert_unchanged(seed, add)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -53,12 +55,13 @@ def test_a_later_event_changes_no_earlier_result(seed):
             changes = [{"hour": 24 * DAYS, "pumping_rate": 3e-3}]
             data.setdefault("wells", []).append(well(3, 14, rate_changes=changes))
 
-    assert changed_by(seed, go_on) < UNCHANGED
+    assert_unchanged(seed, go_on)
 
 
 @pytest.mark.parametrize("seed", [2, 6, 11])
 def test_draft_normal_and_fine_converge(seed):
-    draft, normal, fine = plain_walls(seed), walls(random_site(seed, "normal")), walls(random_site(seed, "fine"))
+    runs = plain_run(seed), *(run_of(random_site(seed, quality)) for quality in ("normal", "fine"))
+    draft, normal, fine = (run.borehole_wall_temperature for run in runs)
     swing = np.ptp(fine)
     assert np.abs(draft - fine).max() < 0.02 * swing
     assert np.abs(normal - fine).max() < 0.01 * swing
