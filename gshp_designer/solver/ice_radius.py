@@ -8,6 +8,7 @@ nested grid in the most frozen level of each layer, and the boundaries between r
 import math
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -28,6 +29,9 @@ from gshp_designer.solver.wall_ice import WallIce
 _RAYS = circle(24)
 _NEAR_BOREHOLES = 24
 _MOST_LIPS = 8  # on each boundary, only so many boreholes are searched: those with the most ice
+_SLIGHT_CHANGE = 0.02  # the share by which the radius may be expected to move before it is read anew
+_SLIGHT_LOAD = 2.0  # W/m by which a segment's load may move
+_MOST_HOURS = 120  # between two readings
 _MORE_FROZEN = 1.04  # how much more ice another level must hold before a nested grid moves there
 _ROUND_PECLET = 0.1  # C_w·v·r/k of the radius r up to which ice stays round in flowing water
 _FOLLOWED_FROM = 0.5  # the share of the greatest round radius at which a nested grid starts
@@ -53,7 +57,7 @@ class _Solver:
             values=ground.field.values[level],
             undisturbed=float(ground.undisturbed_potential.at(ground.hour)[level]),
             axes=segments.points_in(row),
-            radii=shells.nodes[:, :-1],
+            radii=np.ascontiguousarray(shells.nodes[:, :-1]),
             local=local * segments.cover[row],
             near=self.near[min(row, len(self.near) - 1)],
             reach=NEAR * ground.grid.cell,
@@ -207,10 +211,19 @@ class _FrozenLayer:
         return nested.step(seconds, undisturbed[level] + field.values[level], gain, at_walls)
 
 
-class IceRadius:
-    """The readings of the ice radius that follow each step of the grid."""
+class _Reading(NamedTuple):
+    """What the last reading found."""
 
-    CARRIED = ("radius", "_lip", "_layers")
+    ring_radius: float  # m
+    load: float  # W/m of the segment that drew most
+    rate: float  # the share per hour by which the radius had grown since the reading before
+    radius: float  # m
+
+
+class IceRadius:
+    """The readings of the ice radius that follow the grid's steps. They pause for days while little changes."""
+
+    CARRIED = ("radius", "_lip", "_layers", "_hours", "_heat", "_last")
 
     def __init__(self, ground: Subsurface, shells: Shells, wall_ice: WallIce, ownership: Ownership) -> None:
         segments, hosts = ownership.segments, shells.hosts
@@ -218,6 +231,9 @@ class IceRadius:
         near = np.array([KDTree(axes).query(axes, [*range(1, count + 1)])[1] for axes in segments.points])
         self._solver = solver = _Solver(ground, shells, wall_ice, ownership, near)
         self.radius = 0.0  # m, at the end of the last step
+        self._hours = 0  # since the last reading
+        self._heat = np.zeros_like(segments.length)  # Wh/m drawn in them
+        self._last = _Reading(0.0, 0.0, 0.0, 0.0)
         self._melting = ground.tables.melting_point[hosts.rock]
         self._counted = ownership.counted(self._melting)
         self._round_in_still_ground = ownership.round_up_to(ground.grid.cell)
@@ -240,6 +256,9 @@ class IceRadius:
         self._diffusivity = float((hosts.conductivity / hosts.heat_capacity).max())
         self._lip = 0.0  # m
         self._ray_limits = {row: self._limits_of_rays(row) for row in self._boundaries}
+
+    def resumed(self) -> None:
+        self._last = _Reading(*self._last)
 
     def _follow_flow(self) -> None:
         """Find up to which radius the ice is round, so that the shells can tell where it ends."""
@@ -267,11 +286,31 @@ class IceRadius:
 
         `ring_radius` is what the shells give at that moment.
         """
+        is_icy = self._solver.wall_ice.is_icy
+        if not (is_icy or self.radius or any(layer.is_active for layer in self._layers)):
+            return self.radius
+        self._hours += hours
+        self._heat += hours * drawn
+        last, load = self._last, float(drawn.max())
+        is_steady = abs(ring_radius - last.ring_radius) <= _SLIGHT_CHANGE * max(self.radius, ring_radius)
+        is_steady &= abs(load - last.load) < _SLIGHT_LOAD
+        can_wait = self._hours + hours <= _MOST_HOURS and (self._hours + hours) * abs(last.rate) <= _SLIGHT_CHANGE
+        if is_icy and is_steady and can_wait:
+            self.radius = last.radius * (1 + max(last.rate, 0) * self._hours)
+            return self.radius
+
+        before = max(last.radius, last.ring_radius, 1e-9)
+        self._read(self._hours, self._heat / self._hours, ring_radius)
+        rate = (max(self.radius, ring_radius, 1e-9) / before - 1) / self._hours
+        self._last = _Reading(float(ring_radius), load, float(rate), self.radius)
+        self._hours = 0
+        self._heat[:] = 0
+        return self.radius
+
+    def _read(self, hours: int, drawn: Floats, ring_radius: float) -> None:
+        """Let the nested grids and the lips catch up with the last `hours`."""
         solver = self._solver
         self.radius = 0.0
-        if not (solver.wall_ice.is_icy or any(layer.is_active for layer in self._layers)):
-            self._lip = 0.0
-            return self.radius
         assert solver.ground.ice
         self._follow_flow()
         excess = solver.wall_ice.by_shell()[0]
@@ -292,7 +331,6 @@ class IceRadius:
         if self._boundaries:
             self._follow_lip(hours, excess, max(self.radius, ring_radius))
             self.radius = max(self.radius, self._lip)
-        return self.radius
 
     def _follow_lip(self, hours: int, excess: Floats, known: float) -> None:
         """Find how far ice reaches on the boundaries between rows, if that is beyond the `known` radius.

@@ -20,6 +20,7 @@ from gshp_designer.solver.territory import circle
 
 _REFINEMENT = ((2.0, 8), (3.0, 5), (4.5, 3))  # within so many of the solver's cells of an axis, into so many parts
 _PARTS_OF_SPACING = 24  # at least; rings that merge leave little warmth between them, and a flat gradient
+_MOST_CELLS = 400_000  # about; each takes some 200 bytes
 _FREE_CELLS = 4.0  # further from every axis, the solver's own temperature is taken
 _NARROWEST = 0.08  # m; finer cells would cost many steps, and the radius needs no more
 # K above the melting point. Ground that ice encloses only creeps towards that point, and this closes it a little early.
@@ -27,17 +28,24 @@ _AS_GOOD_AS_FROZEN = 1e-4
 _WALL_POINTS = 24
 _HOLE_POINTS = 400
 _MOST_PECLET = 8.0  # of a cell. Faster flow is slowed to this, which errs towards more ice.
-_FALSE_DIFFUSION = 0.05  # the share of conduction along the flow that a long step may cancel
+_FALSE_DIFFUSION = 0.15  # the share of conduction along the flow that a long step may cancel
 
 
-def _refined(edges: Floats, positions: Floats, cell: float, spacing: float) -> Floats:
-    """The `edges` of one axis, divided near the boreholes' `positions` on it. `spacing` is their usual one."""
+def _parts(edges: Floats, positions: Floats, cell: float, spacing: float) -> Floats:
+    """Into how many parts to divide each cell of one axis. `positions` and their usual `spacing` are the boreholes'."""
     distance = np.abs(centres(edges)[:, None] - np.unique(positions)).min(axis=1) / cell
     wanted = np.select([distance <= within for within, _ in _REFINEMENT], [cell / n for _, n in _REFINEMENT], np.inf)
     wanted *= min(spacing / _PARTS_OF_SPACING / wanted.min(), 1)
-    parts = np.maximum(np.ceil(np.diff(edges) / np.maximum(wanted, _NARROWEST) - 1e-6), 1)
-    counted = np.append(0, np.cumsum(parts))
-    return np.asarray(np.interp(np.arange(counted[-1] + 1), counted, edges))
+    return np.asarray(np.maximum(np.ceil(np.diff(edges) / np.maximum(wanted, _NARROWEST) - 1e-6), 1))
+
+
+def _refined(grid: Grid, axes: Floats, spacing: float) -> list[Floats]:
+    """The grid's edges along x and y, divided near the boreholes' `axes` [borehole, 2]."""
+    edges = [grid.x_edges, grid.y_edges]
+    parts = [_parts(each, positions, grid.cell, spacing) for each, positions in zip(edges, axes.T, strict=True)]
+    coarsening = max(math.sqrt(parts[0].sum() * parts[1].sum() / _MOST_CELLS), 1)
+    counts = [np.append(0, np.cumsum(np.ceil(each / coarsening))) for each in parts]
+    return [np.interp(np.arange(count[-1] + 1), count, each) for count, each in zip(counts, edges, strict=True)]
 
 
 def _curves(tables: FreezingTables) -> Curves:
@@ -58,11 +66,7 @@ class NestedGrid:
         self._curves = _curves(tables)
         self._axes = axes
         tree = KDTree(axes)
-        spacing = float(np.median(tree.query(axes, 2)[0][:, 1]))
-        self._edges = (
-            _refined(grid.x_edges, axes[:, 0], grid.cell, spacing),
-            _refined(grid.y_edges, axes[:, 1], grid.cell, spacing),
-        )
+        self._edges = _refined(grid, axes, spacing=float(np.median(tree.query(axes, 2)[0][:, 1])))
         self.x, self.y = map(centres, self._edges)
         self.centres = np.dstack(np.meshgrid(self.x, self.y))  # [y, x, 2], m
         self.areas = np.outer(np.diff(self._edges[1]), np.diff(self._edges[0]))
