@@ -52,4 +52,4 @@ class PumpingPace:
         flow = self._natural + np.tensordot(rates, self._per_rate, axes=1)
         x = (flow**2).sum(axis=1) * _PAUSE_HOURS * HOUR / (4 * self._conductivity * self._heat_capacity) + 1e-12
         relief = (exp1(x) + np.log(x) + np.euler_gamma) / (4 * np.pi * self._conductivity)
-        return np.bincount(self._borehole, self._share * relief)
+        return np.bincount(self._borehole, self._share * relief).astype(float)

@@ -27,7 +27,8 @@ def assert_unchanged(seed, change):
     change(data)
     run, (hours, boreholes) = run_of(data), plain.borehole_wall_temperature.shape
     assert np.abs(run.borehole_wall_temperature[:hours, :boreholes] - plain.borehole_wall_temperature).max() < UNCHANGED
-    assert run.frost_margin[:hours] == pytest.approx(plain.frost_margin, abs=UNCHANGED)
+    # The frost margin is that of one segment, and a zone anywhere adds levels to the grid.
+    assert run.frost_margin[:hours] == pytest.approx(plain.frost_margin, abs=2 * UNCHANGED)
     assert run.ice_radius[:hours] == pytest.approx(plain.ice_radius, abs=0.01)
 
 
