@@ -18,7 +18,9 @@ _R_DURING_RUN = 0.15  # m·K/W that the ground adds within a run of some hours
 _R_BETWEEN_SEGMENTS = 1.0  # m·K/W through the ground, which evens out the field without any fluid
 _MOST_PER_KELVIN = 2.0  # W/m that ground gives for years, per K that it is warmer than the rest
 _MOST_VARIANCE = 2.0  # of q, in squares of its mean; under balanced loads the rest is not the load's doing
-_CALIBRATION = 0.55  # from pairs of runs with and without circulation; docs/method.md gives the scatter
+# These two are fitted to pairs of runs with and without circulation; docs/validation.md gives the scatter.
+_USED_DURING_RUNS = 0.7  # of the lead that better ground has within a month, which needs no circulation
+_CALIBRATION = 0.65
 
 
 class CirculationWatch:
@@ -50,20 +52,21 @@ class CirculationWatch:
             between_runs = circuits["pump_power"] * ~demand.running
             self._energy += [between_runs.sum(axis=0), np.abs(circuits["power"]).sum(axis=0)]
 
-    def warnings(self) -> Iterator[str]:
+    def warnings(self, r_ground: Floats) -> Iterator[str]:
+        """`r_ground` [row, borehole] is the m·K/W from each wall to undisturbed ground after a month's load."""
         for number, loop in enumerate(self._plumbing.loops):
-            if loop.is_own and (effects := list(self._effects(number))):
+            if loop.is_own and (effects := list(self._effects(number, r_ground))):
                 yield self._plumbing.about(
                     loop,
                     f"The fluid circulates between runs, which {', and '.join(effects)}. "
                     'If the pump stops when there is no load, set "Fluid between runs" to still.',
                 )
 
-    def _effects(self, number: int) -> Iterator[str]:
-        benefit = self.benefit(number)
+    def _effects(self, number: int, r_ground: Floats) -> Iterator[str]:
+        benefit = self._benefit(number, r_ground)
         electricity, heat = self._energy[:, number]
         if benefit > _NOTICED_BENEFIT:
-            yield f"evens out the ground and is worth roughly {float(f'{benefit:.1g}'):g} K to the fluid"
+            yield f"evens out the ground and may be worth about {float(f'{benefit:.1g}'):g} K to the fluid"
         elif electricity <= _NOTICED_ELECTRICITY * heat:
             return
         if self._plumbing.pipes:
@@ -72,7 +75,7 @@ class CirculationWatch:
         else:
             yield "takes pump electricity that is not counted without pipes"
 
-    def benefit(self, number: int) -> float:
+    def _benefit(self, number: int, r_ground: Floats) -> float:
         """K that circulation gains the fluid of the circuit with this `number`, at its most extreme."""
         running, pumping = self._steps[:, number]
         in_use = [index for string in self._plumbing.loops[number].strings for index in string]
@@ -90,8 +93,11 @@ class CirculationWatch:
         per_kelvin = (share * uneven * warmer).sum() / max((share * warmer**2).sum(), 1e-9)
         uneven -= np.clip(per_kelvin, 0, _MOST_PER_KELVIN) * warmer
 
-        variance = min((share * uneven**2).sum(), _MOST_VARIANCE * mean**2)
-        r_during_run = self._plumbing.segment_resistance[in_use].mean() + _R_DURING_RUN
-        r_spared = (pumping / running - 1) * r_during_run
+        r_b = self._plumbing.segment_resistance[in_use].mean()
+        conductance = 1 / (r_b + r_ground[:, members])
+        lead = mean * (conductance / (share * conductance).sum() - 1)
+        variance = (share * uneven * (uneven - _USED_DURING_RUNS * lead)).sum()
+        variance = np.clip(variance, 0, _MOST_VARIANCE * mean**2)
+        r_spared = (pumping / running - 1) * (r_b + _R_DURING_RUN)
         r_spared /= 1 + r_spared / _R_BETWEEN_SEGMENTS
         return float(_CALIBRATION * r_spared * variance / max(abs(mean), 1e-9))

@@ -94,12 +94,12 @@ class ShortCircuit:
         """K by which R_b* may miss the mean fluid temperature, at worst over the fluid's usual temperatures."""
         if self._plumbing.fluid is None:
             return np.zeros(len(self._loops))
-        r_ground = self._ground_resistance(hosts)
+        r_ground = self.ground_resistance(hosts)
         errors = [self._error_at(knot, r_ground) for knot in _FLUID_KNOTS]
         return np.asarray(np.max(errors, axis=0) * (self._loops >= 0))
 
-    def _ground_resistance(self, hosts: Hosts) -> Floats:
-        """m·K/W from the wall to undisturbed ground: ln(1 + reach/r_b)/(2π·k).
+    def ground_resistance(self, hosts: Hosts) -> Floats:
+        """m·K/W from the wall to undisturbed ground after a month's load: ln(1 + reach/r_b)/(2π·k).
 
         The line source reaches 1.5·√(α·t), and the moving line source 2.25·k/(C_w·v), whichever is less.
         """

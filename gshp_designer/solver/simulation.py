@@ -162,7 +162,7 @@ class Simulation:
         else:
             field, circuits, boreholes = self._operate(model, begin, end, time, probes)
             warnings = [*ground_warnings(self.project, model), *self._watch.warnings()]
-            warnings += self._circulation.warnings()
+            warnings += self._circulation.warnings(model.short_circuit.ground_resistance(model.hosts))
             warnings += self._laws.warnings(field["wall_temperature"])
         if self._uncovered:
             field["boundary_change"] = self._uncovered._block(begin, end, False).field["boundary_change"]

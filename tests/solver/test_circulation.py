@@ -54,6 +54,6 @@ def test_the_warning_tells_what_a_run_with_still_fluid_would_show(field, rate, y
     benefit = abs(extreme(circulating.fluid_temperature) - extreme(still.fluid_temperature))
     warned = said(circulating.warnings, "K to the fluid")
     assert (benefit > 0.25, warned is not None) == (matters, matters)
-    assert not matters or 0.6 < warned / benefit < 2
+    assert not matters or 0.6 < warned / benefit < 1.5
     assert any("not counted without pipes" in each for each in circulating.warnings) == matters
     assert not any("circulates" in each for each in still.warnings)
