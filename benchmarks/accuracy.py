@@ -18,7 +18,7 @@ from tests.helpers import CASES, GOETTINGEN_3D, ROCK, checked_value, holes, make
 from tests.references.by_pygfunction import wall_response
 from tests.references.cylinder import wall_cooling
 from tests.references.exact_response import parallel_response
-from tests.references.ice_cases import ICE_CASES, WORKING_DAYS, IceCase, kept_days
+from tests.references.ice_cases import BLOCKED, ICE_CASES, WORKING_DAYS, IceCase, kept_days
 from tests.references.line_sources import mean_wall_cooling
 from tests.references.tilted_fields import TILTED_FIELDS
 
@@ -116,6 +116,8 @@ def ice() -> None:
     rows = []
     for name, case in ICE_CASES.items():
         ours, reference = case.simulated(), kept_days(name)
+        if name == "two boreholes in fast flow":
+            reference[:3] = kept_days(BLOCKED)[:3]
         wall, drawn, volume, radius = ours - reference[:4]
         shares = (100 * max(each, key=abs) / reference[n].max() for n, each in ((1, drawn), (2, volume)))
         beyond = np.abs(radius) > np.maximum(0.1 * reference[3], 0.05)
@@ -128,7 +130,7 @@ def ice() -> None:
 
 def ice_that_blocks_the_flow() -> None:
     rows = []
-    for velocity, rate in ((2e-7, 45), (1e-6, 45), (3e-6, 60), (1e-5, 70)):
+    for velocity, rate in ((2e-7, 45), (1e-6, 45), (3e-6, 60), (1e-5, 70), (3e-5, 100)):
         case = IceCase([soil(darcy_velocity=[velocity, 0])], 4, "power", rate)
         ours, reference = case.simulated(), case.resolved(impedance=50)
         too_warm = ours[0].min() - reference[0].min()

@@ -23,10 +23,6 @@ COLDEST_FLUID = -60.0
 
 HOTTEST_FLUID = 300.0
 _LEAST_PRACTICAL_FLUID = -20.0
-_TOO_WARM = (
-    "so the result errs on the warm side, in fast flow by several kelvin. "
-    "Keep the wall free of frost, or check the design without the flow."
-)
 _NEAR_FREEZING = 3.0  # K; the evaporator is colder than the fluid that leaves it
 
 
@@ -49,7 +45,7 @@ def stop_if_unphysical(scenario: Scenario, time: Floats, fluid: Floats, *, finit
 
 def ground_warnings(project: Project, model: GroundModel) -> list[str]:
     warnings = []
-    segments, hosts, ground = model.segments, model.hosts, model.ground
+    segments, hosts = model.segments, model.hosts
     coldest = np.where(segments.length > 0, model.coldest_wall.reshape(segments.length.shape), np.inf)
     for index in np.unique(hosts.rock):
         layer, wall = project.ground.rocks[index], coldest[hosts.rock == index].min()
@@ -62,15 +58,11 @@ def ground_warnings(project: Project, model: GroundModel) -> list[str]:
             )
         elif layer.water_content == 0:
             warnings.append(f'Layer "{layer.name}" freezes but holds no water. Give its porosity to count latent heat.')
-        elif ground.water and model.fastest_flow[hosts.rock == index].any():
-            warnings.append(
-                f'Ice forms at the boreholes in "{layer.name}", where groundwater flows. It blocks that flow only '
-                f"once it fills a cell of the grid, {_TOO_WARM}"
-            )
         elif model.fastest_flow[hosts.rock == index].any():
             warnings.append(
-                f'Ice forms in layer "{layer.name}", where groundwater flows. Ice would block that flow, '
-                f"but most of the given velocity goes on, {_TOO_WARM}"
+                f'Ice forms in layer "{layer.name}", where groundwater flows. The water is taken to go around a ring '
+                "of ice at each borehole. At a Darcy velocity of 1e-5 m/s and more, the wall can be 1 to 2 K colder "
+                "than shown and the ice 10 cm thicker. Keep such a margin, or keep the wall free of frost."
             )
     return [*warnings, *_oblique_flow_warnings(project, model)]
 

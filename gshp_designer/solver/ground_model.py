@@ -12,6 +12,7 @@ from gshp_designer.project.errors import conflict_at
 from gshp_designer.project.model import Project
 from gshp_designer.project.scenario import Scenario
 from gshp_designer.project.schedule import Demand
+from gshp_designer.project.water import Groundwater
 from gshp_designer.solver.backdrop import RINGS, Backdrop, Surroundings
 from gshp_designer.solver.cell_field import CellField
 from gshp_designer.solver.grid import centres
@@ -86,7 +87,8 @@ class GroundModel:
             by_shells, by_cells = divide_territory(grid, segments, self.shells)
             ground.ice.share_with(by_cells, ownership.own_cells(grid))
             if walls_freeze:
-                self._wall_ice = WallIce(ownership, self.shells, ground.tables, by_shells, grid.cell)
+                impedance = (project.groundwater or Groundwater()).ice_impedance
+                self._wall_ice = WallIce(ownership, self.shells, ground.tables, by_shells, grid.cell, impedance)
             if self._wall_ice and ownership.own.any():
                 self._ice_radius = IceRadius(ground, self.shells, self._wall_ice, ownership)
         if ground.starting_change is not None:
@@ -233,7 +235,7 @@ class GroundModel:
                 nonlinear |= wall_ice.nearly_froze(coldest)
                 shells.amplitudes[:] = saved
             if frozen:
-                wall_ice.accept(frozen, coldest)
+                wall_ice.accept(frozen, coldest, hours * HOUR)
         drawn = shells.seconds * out.drawn.reshape(shells.pending.shape)
         shells.pending += drawn
         self._drawn_in_step += drawn

@@ -37,6 +37,7 @@ class Kind(NamedTuple):
     """The shells of like segments. Responses are K per W/m, as Laplace transforms at the filters' rates."""
 
     radial: Radial
+    drift: float  # C_w·v/2k across the axis, 1/m
     responses: Floats  # the `Radial.responses`
     left_to_grid: Floats  # [rate]: what the shells lack of the exact response at the wall
     beyond_line_source: Floats  # [rate]: by how much that response exceeds the moving line source's
@@ -122,7 +123,7 @@ class Shells:
             of_drawn, of_sink = responses[..., 0]
             if len(self._known_kinds) == _MOST_KINDS_KEPT:
                 self._known_kinds.clear()
-            self._known_kinds[key] = Kind(radial, responses, exact - of_drawn + of_sink, exact - line)
+            self._known_kinds[key] = Kind(radial, speed, responses, exact - of_drawn + of_sink, exact - line)
         return self._known_kinds[key]
 
     def change_hosts(self, hosts: Hosts) -> None:

@@ -5,6 +5,7 @@ import numpy as np
 from gshp_designer.arrays import Bools, Floats, Ints
 from gshp_designer.physics.freezing import FreezingTables
 from gshp_designer.solver.backdrop import Backdrop, Surroundings
+from gshp_designer.solver.ice_blockage import IceBlockage
 from gshp_designer.solver.kernels.shell_ice import GAMMA, FrozenShells
 from gshp_designer.solver.shells import Shells
 from gshp_designer.solver.territory import Ownership
@@ -15,12 +16,12 @@ _FOREWARNING = 0.3  # K above the melting point at which a segment takes the non
 class WallIce:
     """The excess enthalpy of the shells. Arrays are [segment] or [node, segment]."""
 
-    CARRIED = ("_excess", "_icy")
+    CARRIED = ("_excess", "_icy", "_blockage")
 
     def __init__(
-        self, ownership: Ownership, shells: Shells, tables: FreezingTables, owned: Floats, cell: float
+        self, ownership: Ownership, shells: Shells, tables: FreezingTables, owned: Floats, cell: float, impedance: float
     ) -> None:
-        """`owned` is the m² whose ice each shell carries, and `cell` the grid's, in m."""
+        """`owned` is the m² whose ice each shell carries, and `cell` the grid's, in m. See `IceBlockage`."""
         segments, hosts = ownership.segments, shells.hosts
         self.tables, self._shells = tables, shells
         self._widest = (ownership.round_up_to(cell) * ownership.counted(tables.melting_point[hosts.rock])).ravel()
@@ -32,6 +33,7 @@ class WallIce:
         self._melting = np.where(self._length > 0, tables.melting_point[self._layer], -np.inf)
         self._excess = np.zeros_like(self._owned)  # J/m
         self._icy = np.zeros(len(self._length), bool)
+        self._blockage = IceBlockage(shells, tables, cell, impedance)
         self.follow_shells()
 
     def follow_shells(self) -> None:
@@ -63,6 +65,8 @@ class WallIce:
         radius, capacity, conductance, leak, sink = self._geometry.take(self._shells.kind.ravel()[chosen], axis=2)
         local, stage, natural = self._shells.at_nodes(chosen), GAMMA * self._shells.seconds, before.undisturbed[chosen]
         background, later = (backdrop.across(each, chosen)[self._shell_of] for each in (before, after))
+        in_ground = slice(self._shells.wall, None)
+        self._blockage.add_to(conductance[in_ground], chosen, radius[in_ground], sink[in_ground])
         return FrozenShells(
             stage=stage,
             wall=self._shells.wall,
@@ -83,8 +87,8 @@ class WallIce:
             heat=capacity * local + self._excess.take(chosen, axis=1),
         )
 
-    def accept(self, frozen: FrozenShells, coldest_wall: Floats) -> None:
-        """Keep the outcome of the hours. Latent heat that the shells released need not be drawn from the grid."""
+    def accept(self, frozen: FrozenShells, coldest_wall: Floats, seconds: float) -> None:
+        """Keep the outcome of the `seconds`. Latent heat that the shells released need not be drawn from the grid."""
         chosen = frozen.segment
         excess = frozen.heat - frozen.capacity * frozen.local
         excess[np.abs(excess) < 1e-3] = 0  # rounding, in J/m
@@ -92,6 +96,9 @@ class WallIce:
         self._shells.set_nodes(chosen, frozen.local)
         self._excess[:, chosen] = excess
         self._icy[chosen] = excess.any(axis=0) | self.nearly_froze(coldest_wall)[chosen]
+        if self._blockage.may_act:
+            potential = frozen.background + frozen.background_change + frozen.local
+            self._blockage.follow(chosen, potential[frozen.wall :], seconds)
 
     def stored_heat(self) -> float:
         """J, negative where there is ice."""

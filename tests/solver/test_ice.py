@@ -24,10 +24,12 @@ def test_every_day_against_a_resolved_model(name):
     assert_radius_is_right(radius, reference)
     assert drawn == pytest.approx(reference[1], rel=0.025, abs=1e-6)
     if name == "two boreholes in fast flow":
-        # Ice keeps the water from the shells but not from the grid, so it blocks the flow in part.
-        assert (wall < reference[0] + 0.3).all()
-        assert (wall > kept_days(BLOCKED)[0] - 0.3).all()
-        assert wall[:WORKING_DAYS] == pytest.approx(reference[0, :WORKING_DAYS], abs=0.3)
+        # The radius is read as if water passed through the ice. The wall is that of ice which blocks it.
+        blocked = kept_days(BLOCKED)
+        assert (radius > blocked[3] - 0.05).all()
+        assert (wall[:WORKING_DAYS] < blocked[0, :WORKING_DAYS] + 0.3).all()
+        assert wall == pytest.approx(blocked[0], abs=1)
+        assert volume[:WORKING_DAYS] == pytest.approx(blocked[2, :WORKING_DAYS], abs=0.15 * blocked[2].max())
         assert volume == pytest.approx(reference[2], abs=0.15 * reference[2].max())
     else:
         # The freezing cases allow 0.3 K. A wall that passes the melting point a day late leaves that for a day or two.
@@ -40,6 +42,14 @@ def test_the_kept_days_are_the_resolved_models():
     name = "two boreholes in fast flow"
     coarse, kept = ICE_CASES[name].resolved(), kept_days(name)
     assert coarse == pytest.approx(kept, abs=0.05)
+
+
+@pytest.mark.parametrize(("velocity", "rate"), [(1e-6, 45), (3e-6, 60)])
+def test_ice_makes_the_water_go_around_it(velocity, rate):
+    """Were the water to pass through the ice, the wall would end 0.9 and 2.4 K warmer."""
+    case = IceCase([soil(darcy_velocity=[velocity, 0])], 4, "power", rate)
+    wall, resolved = case.simulated()[0, :WORKING_DAYS], case.resolved(impedance=50)[0, :WORKING_DAYS]
+    assert wall == pytest.approx(resolved, rel=0, abs=0.05 * (4 - resolved.min()))
 
 
 def test_ice_in_very_fast_flow_reaches_downstream():
@@ -59,7 +69,8 @@ def test_the_first_ice_makes_no_jump_in_flowing_water(velocity):
         return run.wall_temperature[24:], run.ice_volume.max()
 
     linear, no_ice = wall(-30)
-    freezing, some_ice = wall(linear.min() + 0.1)
+    # Only a film of ice: it turns the water away, which about doubles any further cooling.
+    freezing, some_ice = wall(linear.min() + 0.01)
     assert no_ice == 0 < some_ice
     assert freezing == pytest.approx(linear, abs=0.02)
 

@@ -37,7 +37,7 @@ _MOST_SIDE_BY_SIDE, _MOST_PROBES = 4, 6
 _TITLE_WIDTH = 125
 _PLAN_LEGEND = "Open circles are switched off, red ones are a neighbour's, and grey areas may not be drilled."
 _FLOW_LEGEND = " Dashed lines are heads, arrows follow the flow, and the bold line is the 1 K plume."
-_GIVEN_FLOW = "The groundwater's flow is given for each layer. Grout and zones divert it, but ice does not."
+_GIVEN_FLOW = "The groundwater's flow is given for each layer. Grout, zones and a borehole's ice divert it."
 _COMPUTED_FLOW = """\
 The groundwater's flow is computed by Darcy's law. A plant's plume is where its own heat changes the water by 1 K \
 at any depth; maps show all plants together. \
