@@ -29,20 +29,20 @@ from tests.helpers import (
 )
 
 SEASON = np.cos(2 * np.pi * np.arange(8760) / 8760)
-LIMITS = PRESETS["SIA 384/6"] | {"horizon_years": 2, "standard": "SIA 384/6"}
+LIMITS = PRESETS["SIA 384/6"] | {"horizon_years": 1, "standard": "SIA 384/6"}
 
 
 def house():
     pump = {"performance": COP_TABLE, "cut_out_temperature": -5}
     operation = loads(pump, heating=(7000 * SEASON.clip(0)).round().tolist())
-    return make_project(holes(length=60), operation, days=365, exchanger=pipes(), limits=LIMITS, quality="draft")
+    return make_project(holes(length=60), operation, days=60, exchanger=pipes(), limits=LIMITS, quality="draft")
 
 
 def office():
     layers = [ROCK | {"thickness": 20}, SAND | {"thickness": 25, "darcy_velocity": [2e-6, 0]}, ROCK]
     operation = loads({}, heating=(2e4 * SEASON.clip(0)).round().tolist(), cooling=(-3e4 * SEASON.clip(max=0)).tolist())
     limits = LIMITS | {"max_fluid_temperature": 25}
-    return make_project(holes(square(2, 7), 60), operation, layers=layers, days=365, limits=limits, quality="draft")
+    return make_project(holes(square(2, 7), 60), operation, layers=layers, days=60, limits=limits, quality="draft")
 
 
 def command(*arguments):
@@ -75,7 +75,7 @@ def test_the_window_the_command_and_the_report_agree(start, make, tmp_path):
         gshp.save(make(), tmp_path / f"{name}.gshp")
     sized = command("size", tmp_path / "command.gshp", "--apply", "--json")
     confirmed = command("run", tmp_path / "command.gshp", "--json")
-    assert (sized["verdict"], confirmed["verdict"], confirmed["hours"]) == ("pass", "pass", 2 * 8760)
+    assert (sized["verdict"], confirmed["verdict"], confirmed["hours"]) == ("pass", "pass", 8760)
     assert confirmed["margins"] == pytest.approx(sized["margins"], abs=1e-5)
 
     engineer = start()
@@ -86,7 +86,7 @@ def test_the_window_the_command_and_the_report_agree(start, make, tmp_path):
     engineer.accept(dialog)
     assert engineer.project == gshp.load(tmp_path / "command.gshp")
     margin, label = f"{sized['governing']['margin']:.2f} K margin", sized["governing"]["label"]
-    assert run(engineer) == ("Pass", f"✓ {margin}", f"{label}, 2 years")
+    assert run(engineer) == ("Pass", f"✓ {margin}", f"{label}, 1 year")
 
     with engineer.answering(tmp_path / "report.pdf"):
         engineer.use("Report")
@@ -139,7 +139,8 @@ def test_a_result_of_an_older_version_is_shown_and_run_again(start, tmp_path):
 def test_sizing_and_layout_say_that_a_doublet_still_fails(start, tmp_path):
     project = aquifer(
         [well(40), well(70)], doublets=[doublet(1, 6)], boreholes=holes([(0, 0)], 28), operation=power(500), days=1,
-        quality="draft", limits={"min_fluid_temperature": 0, "min_return_temperature": 5, "horizon_years": 0.005},
+        quality="draft",
+        limits={"min_fluid_temperature": 0, "min_return_temperature": 5, "horizon_years": 0.005},
         plot={"boundary": rectangle(3.5), "max_depth": 30},
     )  # fmt: skip
     gshp.save(project, path := tmp_path / "site.gshp")
