@@ -72,6 +72,8 @@ def random_mixed_site(seed):
     """With wells, zones, tilt and patches. A circuit at a fixed temperature may lie exactly at the limit."""
     data = random_site(seed)
     data["scenarios"][0]["hours"] = 96
+    if "wells" in data:
+        data["simulation"]["advanced"] = {"cell_size": 3}  # their own fine cells would take most of the time
     project = Project.model_validate(data)
     fixed = [getattr(each.operation, "temperature", np.inf) for each in project.scenarios[0].circuits]
     lowest = min([project.ground.surface.mean_temperature - 9, *fixed])

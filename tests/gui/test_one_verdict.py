@@ -143,7 +143,7 @@ def test_sizing_and_layout_say_that_a_doublet_still_fails(start, tmp_path):
         limits={"min_fluid_temperature": 0, "min_return_temperature": 5, "horizon_years": 0.005},
         plot={"boundary": rectangle(3.5), "max_depth": 30},
     )  # fmt: skip
-    gshp.save(project, path := tmp_path / "site.gshp")
+    gshp.save(gshp.change(project, "simulation.advanced.cell_size", 4), path := tmp_path / "site.gshp")
     words = "The design still fails: Lowest return, 1.00 K too cold"
     (laid_out, *_) = command("layout", path, "--apply", "--json")["alternatives"]
     assert (laid_out["feasible"], laid_out["verdict"]) == (True, "fail")
