@@ -30,19 +30,21 @@ from tests.helpers import (
 
 SEASON = np.cos(2 * np.pi * np.arange(8760) / 8760)
 LIMITS = PRESETS["SIA 384/6"] | {"horizon_years": 1, "standard": "SIA 384/6"}
+LAYERS = [ROCK | {"thickness": 20}, SAND | {"thickness": 25, "darcy_velocity": [2e-6, 0]}, ROCK]
 
 
 def house():
     pump = {"performance": COP_TABLE, "cut_out_temperature": -5}
     operation = loads(pump, heating=(7000 * SEASON.clip(0)).round().tolist())
-    return make_project(holes(length=60), operation, days=60, exchanger=pipes(), limits=LIMITS, quality="draft")
+    return make_project(
+        holes(length=60), operation, layers=LAYERS, days=60, exchanger=pipes(), limits=LIMITS, quality="draft"
+    )
 
 
 def office():
-    layers = [ROCK | {"thickness": 20}, SAND | {"thickness": 25, "darcy_velocity": [2e-6, 0]}, ROCK]
     operation = loads({}, heating=(2e4 * SEASON.clip(0)).round().tolist(), cooling=(-3e4 * SEASON.clip(max=0)).tolist())
     limits = LIMITS | {"max_fluid_temperature": 25}
-    return make_project(holes(square(2, 7), 60), operation, layers=layers, days=60, limits=limits, quality="draft")
+    return make_project(holes(square(2, 7), 60), operation, layers=LAYERS, days=60, limits=limits, quality="draft")
 
 
 def command(*arguments):
