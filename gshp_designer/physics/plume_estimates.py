@@ -81,7 +81,7 @@ class Setting:
 def setting_of(project: Project, well: Well) -> Setting | None:
     """None where only a zone carries water."""
     ground, table = project.ground, project.groundwater.water_table_depth if project.groundwater else 0
-    base = max(ground.layer_tops[-1] + ground.layers[-1].thickness, well.screen_bottom)
+    base = max(ground.stated_bottom, well.screen_bottom)
     depths = np.maximum([*ground.layer_tops, base], table)
     permeability = np.array([layer.permeabilities[0] for layer in ground.layers]) * (np.diff(depths) > 0)
     screened = permeability * (np.diff(np.clip(depths, well.screen_top, well.screen_bottom)) > 0)

@@ -22,7 +22,7 @@ NEAR = 2.5
 
 _NARROW_PLUME_PECLET = 0.5  # of a cell; in faster flow a plume stays narrower than the grid can draw it
 _LONGEST_PLUME, _LONGEST_DIVERTED_PLUME = 96, 40  # cells
-_LIKE_FLOW = 0.5  # the share by which the flow may change along a plume that is corrected
+_MOST_FLOW_CHANGE = 0.5  # the share by which the flow may change along a plume that is corrected
 _PLUME_HALF_WIDTH = 3.5  # standard deviations
 _MOST_PAIRS_IN_PLUMES = 60_000
 
@@ -170,7 +170,7 @@ def _in_plumes(grid: Grid, points: Floats, flow: Floats, peclet: Floats, reach: 
     found = KDTree(cells).query_pairs(reach, output_type="ndarray")
     point, source = np.vstack([found, found[:, ::-1]]).T
     # Where the flow has turned or slowed on the way, the plume is no longer that of the source's flow.
-    is_alike = np.hypot(*(flow[point] - flow[source]).T) < _LIKE_FLOW * np.hypot(*flow[source].T)
+    is_alike = np.hypot(*(flow[point] - flow[source]).T) < _MOST_FLOW_CHANGE * np.hypot(*flow[source].T)
     point, source = (each[is_alike & (peclet[source] > 0)] for each in (point, source))
     offsets, heading = cells[point] - cells[source], flow[source] / np.hypot(*flow[source].T)[:, None]
     along = (offsets * heading).sum(axis=1)

@@ -74,6 +74,12 @@ def running_boreholes(project: Project, scenario: Scenario) -> list[Borehole]:
     return [each for each in project.boreholes if each.enabled and scenario.operation_of(each.circuit)]
 
 
+def is_running(project: Project, scenario: Scenario, segments: Segments) -> Bools:
+    """Which of the segments' boreholes [borehole] are among the `running_boreholes`."""
+    has_operation = [scenario.operation_of(project.boreholes[index].circuit) is not None for index in segments.order]
+    return np.asarray(segments.enabled & has_operation)
+
+
 def rocks_in(ground: Ground, grid: Grid) -> Ints:
     """The number of each cell's rock, [level, y, x]. A zone takes the cells whose centres it holds."""
     depths = centres(grid.z_edges)

@@ -21,7 +21,7 @@ from gshp_designer.solver.given_flow import given_flow
 from gshp_designer.solver.grid import Grid, centres
 from gshp_designer.solver.open_loops import plants_of
 from gshp_designer.solver.patches import Patches
-from gshp_designer.solver.site import Segments, cut_segments, lay_out_levels, rocks_in, running_boreholes
+from gshp_designer.solver.site import Segments, cut_segments, is_running, lay_out_levels, rocks_in
 from gshp_designer.solver.site_meshing import is_layered
 from gshp_designer.solver.starts import starting_change
 from gshp_designer.solver.water import Water
@@ -150,10 +150,9 @@ def _has_other_heat(project: Project, scenario: Scenario) -> bool:
 def _borehole_cells(
     project: Project, scenario: Scenario, grid: Grid, segments: Segments | None
 ) -> BoreholeCells | None:
-    names = {each.name for each in running_boreholes(project, scenario)}
-    if segments is None or not names:
+    if segments is None or not (running := is_running(project, scenario, segments)).any():
         return None
-    points = segments.points[:, [project.boreholes[index].name in names for index in segments.order]]
+    points = segments.points[:, running]
     x, y = centres(grid.x_edges), centres(grid.y_edges)
     margin = (_CALIBRATED_CELLS + 0.5) * grid.cell
     near, among, distance = [], [], []

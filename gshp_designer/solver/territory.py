@@ -16,7 +16,7 @@ from gshp_designer.project.scenario import Scenario
 from gshp_designer.solver.grid import Grid, centres
 from gshp_designer.solver.radial import ICE_RADIUS
 from gshp_designer.solver.shells import Shells
-from gshp_designer.solver.site import Segments
+from gshp_designer.solver.site import Segments, is_running
 
 _ANGLES = 48
 
@@ -40,7 +40,7 @@ class Ownership:
     def of(cls, project: Project, scenario: Scenario, segments: Segments, coldest_undisturbed: Floats) -> Self:
         """`coldest_undisturbed` is [level]."""
         circuits = [project.boreholes[index].circuit for index in segments.order]
-        running = segments.enabled & [scenario.operation_of(each) is not None for each in circuits]
+        running = is_running(project, scenario, segments)
         is_own = project.circuit_names
         own = running & [is_own[each] for each in circuits]
         return cls(segments, running, own, coldest_undisturbed[segments.rows, None])
