@@ -1,8 +1,10 @@
 """The decorators that compile kernels, and the numba options that all of them share."""
 
+import re
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -17,14 +19,26 @@ Function = TypeVar("Function", bound=Callable[..., object])
 # Reordering sums lets loops use vector instructions. The fast-math flags that would hide a NaN stay off.
 _OPTIONS = {"error_model": "numpy", "fastmath": {"reassoc", "contract"}, "no_cfunc_wrapper": True}
 
-# numba's cache notices a change to a kernel's own file, but not to a kernel that it calls from another.
-# This checksum of all of them goes into each kernel's name, so that any change compiles them all anew.
-_SOURCES = zlib.crc32(b"".join([VERSION.encode(), *map(Path.read_bytes, sorted(Path(__file__).parent.glob("*.py")))]))
+_FOLDER = Path(__file__).parent
+_KERNEL_IMPORT = re.compile(rb"^from gshp_designer\.solver\.kernels\.(\w+) import", re.MULTILINE)
+
+
+@cache
+def _checksum(module: str) -> int:
+    """A checksum of the program's version, a `module` of this folder, and all of the folder that it imports.
+
+    numba's cache notices a change to a kernel's own file, but not to a kernel that it calls from another. This
+    checksum goes into each kernel's name, so that such a change compiles it anew.
+    """
+    path = _FOLDER / f"{module}.py"
+    source = path.read_bytes() if path.exists() else b""  # a bundle may hold no sources
+    imported = [_checksum(name.decode()) for name in _KERNEL_IMPORT.findall(source)]
+    return zlib.crc32(f"{VERSION} {imported}".encode() + source)
 
 
 def kernel(function: Function, **options: bool) -> Function:
     """Compile a `function` on its first use, keep the result on disk, and release the GIL while it runs."""
-    function.__qualname__ += f"_{_SOURCES:08x}"
+    function.__qualname__ += f"_{_checksum(function.__module__.rpartition('.')[2]):08x}"
     return cast(Function, numba.njit(cache=True, nogil=True, **_OPTIONS, **options)(function))
 
 
