@@ -80,17 +80,21 @@ class Simulation:
         column_depths: those of the soil column's series in m, if it is recorded.
     """
 
-    def __init__(self, project: Project, scenario: Scenario, *, is_trial: bool = False) -> None:
+    def __init__(
+        self, project: Project, scenario: Scenario, *, is_trial: bool = False, limits_only: bool = False
+    ) -> None:
         """Raises `InputError` if the scenario cannot run.
 
         A trial, as in a search, takes no snapshots. It goes on at temperatures that no fluid can have, to tell how far
-        off its design is.
+        off its design is. With `limits_only`, the ice radius and the run without neighbours are left out unless a
+        limit needs them. The other results stay the same.
         """
         # Another scenario's conflict does not stand in this one's way.
         self._site = site = project.site_of(scenario).model_copy(update={"scenarios": (scenario,)})
         check(site)
         self.scenario = scenario
         self._is_trial = is_trial
+        self._limits_only = limits_only
         self._first_hour = 24 * day_of_year(scenario.start)  # from 1 January, 00:00
         self.hours_done = 0
         self._borehole_heat = 0.0
@@ -132,6 +136,8 @@ class Simulation:
         if project.boreholes:
             self._borefield_run = BorefieldRun(project, natural, self.scenario, grid_model, self._is_trial)
             self._initial_warnings += self._borefield_run.initial_warnings
+            if self._limits_only and project.limits.max_ice_radius is None:
+                self._borefield_run.model.skip_ice_radius()
         else:
             grid_model.start()
         self.layout = self._layout(grid_model)
@@ -146,13 +152,15 @@ class Simulation:
 
         own = tuple(entry for entry in self.scenario.circuits if project.circuit_is_own[entry.circuit])
         neighbours_idle = self.scenario.model_copy(update={"circuits": own})
-        if project.boreholes and own != self.scenario.circuits:
-            self._without_neighbours = Simulation(self._site, neighbours_idle, is_trial=True)
+        if project.boreholes and own != self.scenario.circuits and (boundary or not self._limits_only):
+            self._without_neighbours = Simulation(
+                self._site, neighbours_idle, is_trial=True, limits_only=self._limits_only
+            )
         if boundary and project.ground.patches:
             # A building's warmth would pass for the borefield's effect on the boundary, or hide it.
             bare_ground = self._site.ground.model_copy(update={"patches": ()})
             bare_site = self._site.model_copy(update={"ground": bare_ground})
-            self._without_covers = Simulation(bare_site, neighbours_idle, is_trial=True)
+            self._without_covers = Simulation(bare_site, neighbours_idle, is_trial=True, limits_only=self._limits_only)
 
     @property
     def _borefield(self) -> BorefieldModel | None:

@@ -201,6 +201,10 @@ class BorefieldModel:
             if ownership.own.any():
                 self._ice_radius = IceRadius(grid_model, self.shells, self._wall_ice, ownership)
 
+    def skip_ice_radius(self) -> None:
+        """Give only the rings' radius from now on. The other readings are costly, and act back on nothing."""
+        self._ice_radius = None
+
     def _refuse_frozen_start(self, cells: tuple[Ints, Ints, Ints], melting_point: Floats) -> None:
         """The shells start without ice of their own. `cells` are those that hold the segments."""
         if self.grid_model.initial_change is None:
