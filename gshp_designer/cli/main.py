@@ -1,6 +1,7 @@
 """The entry point of `gshp`: gathers the commands, and turns bad input into one message and an exit code."""
 
 import io
+import signal
 import sys
 from typing import Any
 
@@ -8,7 +9,7 @@ import click
 
 from gshp_designer import process
 from gshp_designer.cli.commands import imports, libraries, outputs, runs, searches
-from gshp_designer.cli.options import BAD_INPUT
+from gshp_designer.cli.options import BAD_INPUT, STOPPED_BY_SIGNAL
 from gshp_designer.version import VERSION
 
 
@@ -19,6 +20,8 @@ class _Commands(click.Group):
         """Run the command. An error is printed here, where its `--units` are still in force."""
         try:
             return super().invoke(context)
+        except KeyboardInterrupt:  # where no run was there to be stopped
+            sys.exit(STOPPED_BY_SIGNAL + signal.SIGINT)
         except ValueError as error:
             from gshp_designer.cli import terminal
             from gshp_designer.project.base.errors import InputError

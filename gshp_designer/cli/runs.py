@@ -24,6 +24,7 @@ from gshp_designer.results.storage.reader import Result
 from gshp_designer.results.storage.store import find_result, result_file, results_folder
 from gshp_designer.runner.estimate import Estimate, estimate
 from gshp_designer.solver.output.blocks import COMPILING_NOTICE, SimulationError
+from gshp_designer.solver.stopping import stopping_when
 from gshp_designer.text.messages import Message
 
 Answer = TypeVar("Answer")
@@ -75,15 +76,18 @@ def run_with_progress(
         needs = estimate_for(project_file, project, scenario)
         if needs.seconds + needs.seconds_for_ice > _MIN_SECONDS_FOR_ESTIMATE or _console.is_terminal:
             _say(Message('Scenario "{name}": {estimate}', name=scenario.name, estimate=needs.in_words()))
+    hours = 0
     try:
         steps = run_to_file(project, scenario, path, earlier, checkpoint_every)
         with progress_bar(scenario.name) as show_progress, stop_signals() as signals, closing(steps):
-            for hours in steps:
-                show_progress(scenario.name, hours / scenario.total_hours)
-                if signals and hours < scenario.total_hours:
-                    template = "Stopped after {days:.0f} days. `gshp run --resume` goes on from {file}"
-                    _say(Message(template, days=hours / 24, file=str(path)))
-                    sys.exit(STOPPED_BY_SIGNAL + signals[0])
+            with stopping_when(lambda: signals):
+                for hours in steps:
+                    show_progress(scenario.name, hours / scenario.total_hours)
+                    if signals:
+                        break
+            if signals and hours < scenario.total_hours:
+                _say(_stopped_text(hours, path))
+                sys.exit(STOPPED_BY_SIGNAL + signals[0])
     except SimulationError as error:
         raise InputError(error.message, str(project_file)) from None
     except InputError as error:
@@ -151,7 +155,7 @@ def progress_bar(text: str) -> Iterator[Callable[[str, float], None]]:
 
 @contextmanager
 def stop_signals() -> Iterator[list[int]]:
-    """Collect Ctrl+C and termination in a list, so that a run can stop between blocks and leave a whole file."""
+    """Collect Ctrl+C and termination in a list, so that a run can stop where it leaves a whole file."""
     received: list[int] = []
     earlier_handlers = {}
     for kind in (signal.SIGINT, signal.SIGTERM):
@@ -171,6 +175,13 @@ def _say(text: str) -> None:
 @cache
 def _say_compiling_once() -> None:
     _say(COMPILING_NOTICE)
+
+
+def _stopped_text(hours: int, path: Path) -> Message:
+    if not hours:
+        return Message("Stopped during the set-up. Earlier results are unchanged.")
+    template = "Stopped after {days:.0f} days. `gshp run --resume` goes on from {file}"
+    return Message(template, days=hours / 24, file=str(path))
 
 
 def _resuming_text(earlier: Result | None) -> Message:

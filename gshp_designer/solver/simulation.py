@@ -4,6 +4,8 @@
     for block in simulation.blocks():
         ...  # a few weeks of results; to cancel the run, stop asking for the next
 
+The set-up, which comes before the first block, is cancelled through `stopping`.
+
 The temperature is the sum of three parts, and a run has as many of them as its project needs:
 
     UndisturbedProfile   T(z, t), from the geotherm and the surface                      always
@@ -49,6 +51,7 @@ from gshp_designer.solver.monitors.surface_warnings import surface_cover_warning
 from gshp_designer.solver.output.blocks import Block, EnergyBudget, Layout, Series
 from gshp_designer.solver.output.checkpoint import checkpoint_optional, restore_optional
 from gshp_designer.solver.output.timetable import block_ends, snapshot_hours
+from gshp_designer.solver.stopping import stop_if_asked, stopping_when
 from gshp_designer.solver.undisturbed.profile import UndisturbedProfile
 from gshp_designer.solver.undisturbed.transient import HOURLY_UP_TO
 
@@ -128,10 +131,12 @@ class Simulation:
         if grid:
             self._grid_model = GridModel(self.project, scenario, grid, profile, tables, is_trial)
             self._set_up_on_grid(self._grid_model, natural)
+        stop_if_asked()  # the last moment before a run replaces its earlier results
 
     def _set_up_on_grid(self, grid_model: GridModel, natural: Ground) -> None:
         """Add the boreholes, the readers and the companion runs."""
         project = self.project
+        stop_if_asked()
         self._initial_warnings += self._site_warnings(grid_model)
         if project.boreholes:
             self._borefield_run = BorefieldRun(project, natural, self.scenario, grid_model, self._is_trial)
@@ -218,7 +223,9 @@ class Simulation:
         snapshots, ends = self._timetable()
         for end in ends:
             if end > self.hours_done:
-                block = self._run_block(self.hours_done, end, with_snapshot=end in snapshots and not self._is_trial)
+                with_snapshot = end in snapshots and not self._is_trial
+                with stopping_when(None):  # only a whole block leaves a state from which the run can go on
+                    block = self._run_block(self.hours_done, end, with_snapshot=with_snapshot)
                 self.hours_done = end
                 yield block
 

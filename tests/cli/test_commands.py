@@ -10,8 +10,11 @@ import time
 import h5py
 import numpy as np
 import pytest
+from click.testing import CliRunner
 
 import gshp_designer as gshp
+from gshp_designer.cli.main import commands
+from gshp_designer.solver import simulation
 from tests.cli.calling import GSHP, call
 from tests.helpers import held, holes, make_project, power, project_data, square
 from tests.references.line_sources import response_test_record
@@ -87,6 +90,16 @@ def test_ctrl_c_keeps_what_was_computed(tmp_path):
     result = gshp.Result(output)
     assert (process.returncode, result.complete) == (130, False)
     assert len(result["time"]) >= 24
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows sends Ctrl+C to whole consoles only")
+def test_ctrl_c_in_the_set_up_keeps_the_earlier_result(site, tmp_path, monkeypatch):
+    output = gshp.run(gshp.load(site), tmp_path / "results" / "out.h5").path
+    before = output.read_bytes()
+    monkeypatch.setattr(simulation, "check", lambda _: signal.raise_signal(signal.SIGINT))
+    done = CliRunner().invoke(commands, ["run", str(site), "--output", str(output)])
+    assert (done.exit_code, "Stopped during the set-up" in done.output) == (130, True)
+    assert {path: path.read_bytes() for path in output.parent.iterdir()} == {output: before}
 
 
 def test_the_first_run_says_that_it_compiles(site, tmp_path):

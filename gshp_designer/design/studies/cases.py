@@ -17,6 +17,7 @@ from gshp_designer.project.model import Project
 from gshp_designer.project.validation.checks import check
 from gshp_designer.results.analysis.study import LENGTH, MARGIN_PREFIX, MAX_LENGTH, CaseResult, StudyOutput
 from gshp_designer.solver.output.blocks import SimulationError
+from gshp_designer.solver.stopping import stopping_when
 from gshp_designer.text.messages import Message, paragraph
 
 _parse = lru_cache(maxsize=1)(parse)  # a worker gets the same project for each of its cases
@@ -46,8 +47,9 @@ def run_case(
     """
     try:
         steps = _steps(_parse(project_text), values)
-        while is_wanted():
-            next(steps)
+        with stopping_when(lambda: not is_wanted()):
+            while is_wanted():
+                next(steps)
         return None
     except StopIteration as end:
         case: CaseResult = end.value

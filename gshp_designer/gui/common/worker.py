@@ -18,6 +18,7 @@ from gshp_designer.project.examples import new_project
 from gshp_designer.project.model import Project
 from gshp_designer.results.storage.reader import Result
 from gshp_designer.solver.output.blocks import SimulationError
+from gshp_designer.solver.stopping import stopping_when
 from gshp_designer.text.messages import Message
 
 THREAD_NAME = "solver"
@@ -28,7 +29,7 @@ class _Abandoned(BaseException):
 
 
 class Worker(threading.Thread):
-    """A thread that steps through a generator until it ends or `stop_requested` is set.
+    """A thread that steps through a generator until it ends or `stop_requested` is set, which also ends a set-up.
 
     `latest` is what the generator yielded last, and `outcome` what it returned. `error` is the message of a failure,
     or empty. `compiling` is true from the compiler's start until the next step is done.
@@ -49,7 +50,11 @@ class Worker(threading.Thread):
         try:
             from gshp_designer.solver.kernels.compiling import when_compiling
 
-            with when_compiling(self._note_compiling), closing(self._make_steps()) as steps:
+            with (
+                when_compiling(self._note_compiling),
+                stopping_when(lambda: self.stop_requested),
+                closing(self._make_steps()) as steps,
+            ):
                 while not self.stop_requested:
                     self.latest = next(steps)
                     self.compiling = False

@@ -86,7 +86,7 @@ class Runs(QObject):
         self._start(_Job(key, scenario, worker, None))
 
     def stop(self) -> None:
-        """Empty the queue, and ask the run to stop after its present block. What it has computed is kept."""
+        """Empty the queue, and stop the run within its set-up or after its block. What it has computed is kept."""
         self._queue.clear()
         self._to_resume.clear()
         self.stopped.emit()

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from gshp_designer.arrays import Ints
+from gshp_designer.solver.stopping import stop_if_asked
 
 
 def spans_of(labels: Ints) -> Ints:
@@ -20,4 +21,5 @@ def groups_of(labels: Ints) -> Iterator[tuple[int, Ints]]:
         return
     order = np.argsort(labels, kind="stable")
     for first, end, label in spans_of(labels[order]).tolist():
+        stop_if_asked()  # many groups are what makes a borefield's set-up long
         yield label, order[first:end]

@@ -22,6 +22,7 @@ from gshp_designer.project.site.ground import Ground
 from gshp_designer.project.site.surface import SinusoidSurface
 from gshp_designer.solver.kernels.soil import LAST
 from gshp_designer.solver.mesh.grid import centres, linear_weights
+from gshp_designer.solver.stopping import stop_if_asked
 from gshp_designer.solver.undisturbed.soil_column import SoilColumn, column_edges, column_nodes, given_temperature
 from gshp_designer.solver.undisturbed.transient import RECORDED_DEPTH, TransientProfile, transient_edges
 
@@ -112,6 +113,7 @@ class UndisturbedProfile:
 
     def at_depths(self, depths: Floats) -> DailyTable:
         """°C at these depths in m, without the daily swing."""
+        stop_if_asked()
         if self._driving:
             return DailyTable(self._driving.daily(depths), self._first_hour)
         table = undisturbed_temperature(self._natural, depths, _MIDNIGHTS)

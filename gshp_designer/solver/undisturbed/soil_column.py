@@ -34,6 +34,7 @@ from gshp_designer.solver.kernels.soil import (
 )
 from gshp_designer.solver.mesh.grid import centres
 from gshp_designer.solver.output.blocks import EnergyBudget
+from gshp_designer.solver.stopping import stop_if_asked
 
 _MAX_SPIN_UP_YEARS = 80
 _MEMORY_YEARS = 3  # after which the start no longer shows near the surface
@@ -113,6 +114,7 @@ class SoilColumn:
 
     def run(self, top: TopBoundary, seconds: float, row_ends: Ints) -> SoilResults:
         """Take one step of `seconds` for each moment of `top`. A row of results closes after each of `row_ends`."""
+        stop_if_asked()
         cells = self._cells
         # The previous values have to lie one of these steps back, so they are moved along the last step's trend.
         for now, previous in (cells.enthalpy, cells.skin_temperature[:, None]):

@@ -2,11 +2,14 @@
 
 import shutil
 import threading
+import time
 
 import pytest
 
 import gshp_designer as gshp
 from gshp_designer.results.storage.store import result_file, results_folder
+from gshp_designer.solver import simulation
+from gshp_designer.solver.stopping import stop_if_asked
 from tests.helpers import holes, make_project, power, square
 
 
@@ -47,6 +50,25 @@ def test_charts_and_maps_grow_during_a_run_and_stop_keeps_them(endless, tmp_path
     result = stored(tmp_path / "long.gshp", "Base")
     assert (endless.states(), result.complete) == ({"Base": "stopped early"}, False)
     assert plotted() == len(result["time"]) > first
+
+
+def test_stop_ends_the_set_up_and_keeps_the_earlier_result(engineer, monkeypatch):
+    run_one_year(engineer)
+    before = engineer.verdict()
+    has_begun = threading.Event()
+
+    def endless_set_up(_):
+        has_begun.set()
+        while True:
+            stop_if_asked()
+            time.sleep(0.01)
+
+    monkeypatch.setattr(simulation, "check", endless_set_up)
+    engineer.use("Run")
+    engineer.wait(has_begun.is_set)
+    engineer.use("Stop")
+    engineer.wait_for_runs()
+    assert (engineer.states(), engineer.verdict()) == ({"Fixed power": "up to date"}, before)
 
 
 def test_closing_during_a_run_stops_it_and_leaves_a_whole_file(endless, tmp_path):
