@@ -74,21 +74,6 @@ class FreezingTables(NamedTuple):
                 values[chosen] = convert(rock, values[chosen])
         return values
 
-    def kirchhoff_jump(self, one: int, other: int, kirchhoff_temperatures: Floats) -> Floats:
-        """Θ in `one` rock less Θ in the `other`, on the face between two cells. There T is continuous, and Θ is not.
-
-        `kirchhoff_temperatures` is [(the cell in one, the cell in the other), ...].
-        """
-        # The face's T leans to the side whose conductivity rises most in frost, with the weights (k_frozen/k_u)². That
-        # keeps this explicit term stable beside thin cells.
-        both = [one, other]
-        frozen_ratio = np.diff(self.kirchhoff_temperature[both, :2]) / np.diff(self.temperature[both, :2])
-        weights = frozen_ratio[:, 0] ** 2
-        in_one = self.to_temperature(one, kirchhoff_temperatures[0])
-        in_other = self.to_temperature(other, kirchhoff_temperatures[1])
-        on_face = (weights[0] * in_one + weights[1] * in_other) / weights.sum()
-        return self.to_kirchhoff(one, on_face) - self.to_kirchhoff(other, on_face)
-
     def _kirchhoff_offset(self, rock: int) -> Floats:
         """Θ − T at the knots. Interpolating this, which is zero without ice, leaves unfrozen temperatures exact."""
         return np.asarray(self.kirchhoff_temperature[rock] - self.temperature[rock])

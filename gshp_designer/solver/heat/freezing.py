@@ -8,7 +8,7 @@ from gshp_designer.arrays import Bools, Floats, Ints
 from gshp_designer.physics.ground.freezing import NEVER_FREEZES, FreezingTables
 from gshp_designer.project.site.ground import Ground
 from gshp_designer.solver.heat.base import HeatSolver
-from gshp_designer.solver.kernels.cell_ice import freeze_level
+from gshp_designer.solver.kernels.cell_ice import IceCells, freeze_cells
 from gshp_designer.solver.mesh.discretisation import Levels
 
 
@@ -43,6 +43,7 @@ class GridIce:
         self._heat = heat
         self._tables = tables
         self._rocks = np.pad(rocks, ((0, 0), (1, 1), (1, 1)), "edge")
+        self._rocks_within_ring = np.pad(rocks, ((0, 0), (1, 1), (1, 1)), constant_values=-1)
         self._heat_capacity = np.array([rock.heat_capacity for rock in ground.rocks])
         self._grid_share = np.ones_like(heat.disturbance)  # φ
         self._excess_enthalpy = np.zeros_like(heat.disturbance)  # ΔX, J/m³
@@ -51,14 +52,15 @@ class GridIce:
         self.ice_area = np.zeros(len(levels.layer))
 
         can_freeze = tables.melting_point > NEVER_FREEZES
-        self._freezing_rocks = [[rock for rock in np.unique(in_level) if can_freeze[rock]] for in_level in rocks]
+        freezing_rocks = [[rock for rock in np.unique(in_level) if can_freeze[rock]] for in_level in rocks]
+        self._can_freeze = np.array([np.isin(range(len(can_freeze)), in_level) for in_level in freezing_rocks])
         self._max_melting_point = np.array(
-            [tables.melting_point[in_level].max(initial=NEVER_FREEZES) for in_level in self._freezing_rocks]
+            [tables.melting_point[in_level].max(initial=NEVER_FREEZES) for in_level in freezing_rocks]
         )
         # Fully frozen ground has an apparent heat capacity, C + dX/dΘ, below its unfrozen one.
         min_slope = (np.diff(tables.excess_enthalpy) / np.diff(tables.kirchhoff_temperature)).min(axis=1)
         capacity_share = 1 + min_slope / self._heat_capacity
-        by_level = [capacity_share[in_level].min(initial=1) for in_level in self._freezing_rocks]
+        by_level = [capacity_share[in_level].min(initial=1) for in_level in freezing_rocks]
         self._frozen_heat_capacity = levels.heat_capacity * by_level
 
     def checkpoint(self) -> GridIceState:
@@ -120,26 +122,22 @@ class GridIce:
 
     def freeze(self, undisturbed: Floats) -> None:
         """Let the cells freeze and thaw after a step. That changes the heat solver's disturbance."""
-        disturbance = self._heat.disturbance
+        level_count = len(undisturbed)
+        disturbance = self._heat.disturbance.reshape(level_count, -1)
         melting_point = self._max_melting_point
-        coldest = undisturbed + disturbance.reshape(len(undisturbed), -1).min(axis=1)
-        self.ice_area[:] = 0.0
-        for level in np.flatnonzero((melting_point > NEVER_FREEZES) & (self.has_ice | (coldest < melting_point))):
-            self.has_ice[level] = undisturbed[level] < melting_point[level]
-            for rock in self._freezing_rocks[level]:
-                has_ice, ice_area = freeze_level(
-                    disturbance[level],
-                    self._excess_enthalpy[level],
-                    self._grid_share[level],
-                    self._counted_areas[level],
-                    self._rocks[level],
-                    self._tables,
-                    rock,
-                    self._heat_capacity[rock],
-                    undisturbed[level],
-                )
-                self.has_ice[level] |= has_ice
-                self.ice_area[level] += ice_area
+        is_cold = self.has_ice.copy()
+        thawed = np.flatnonzero((melting_point > NEVER_FREEZES) & ~is_cold)
+        if len(thawed):
+            levels = slice(thawed[0], thawed[-1] + 1)
+            is_cold[levels] |= undisturbed[levels] + disturbance[levels].min(axis=1) < melting_point[levels]
+        if not is_cold.any():
+            self.ice_area[:] = 0.0
+            return
+        fields = (self._excess_enthalpy, self._grid_share, self._counted_areas, self._rocks_within_ring)
+        cells = IceCells(disturbance, *(field.reshape(level_count, -1) for field in fields))
+        chosen = self._can_freeze & is_cold[:, None]
+        has_ice, self.ice_area[:] = freeze_cells(cells, self._tables, self._heat_capacity, undisturbed, chosen)
+        self.has_ice[:] = has_ice | (is_cold & (undisturbed < melting_point))
 
     def stored_heat(self) -> float:
         """The excess enthalpy of all cells in J, which is negative where there is ice."""

@@ -18,6 +18,7 @@ from gshp_designer.project.site.mixing import WATER_HEAT_CAPACITY
 from gshp_designer.solver.heat.base import HeatSolver, HeatSolverState
 from gshp_designer.solver.heat.coefficients import CellCoefficients, FaceFluxes, Z, flat
 from gshp_designer.solver.heat.time_integration import NO_WELLS, StepBalance, TimeIntegrator, WellExchange
+from gshp_designer.solver.kernels.cell_ice import kirchhoff_jump
 from gshp_designer.solver.mesh.discretisation import Levels
 from gshp_designer.solver.mesh.grid import Grid
 
@@ -248,8 +249,8 @@ class GeneralHeatSolver(HeatSolver):
                 continue
             behind = cells[0]
             rock, other_rock = self._rocks[cells[:, 0]]
-            jump = tables.kirchhoff_jump(rock, other_rock, undisturbed[levels] + self.padded.ravel()[cells])
-            jump = jump - tables.kirchhoff_jump(rock, other_rock, undisturbed[levels])
+            jump = kirchhoff_jump(tables, rock, other_rock, undisturbed[levels] + self.padded.ravel()[cells])
+            jump = jump - kirchhoff_jump(tables, rock, other_rock, undisturbed[levels])
             power = self._conductance[axis, behind] * jump
             self._contact_source[cells] += np.array([power, -power])
 

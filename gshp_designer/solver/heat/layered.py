@@ -8,6 +8,7 @@ import numpy as np
 from gshp_designer.arrays import Bools, Floats
 from gshp_designer.physics.ground.freezing import FreezingTables
 from gshp_designer.solver.heat.base import HeatSolver, HeatSolverState
+from gshp_designer.solver.kernels.cell_ice import kirchhoff_jump
 from gshp_designer.solver.kernels.cells import Stencil, side_heat_loss, step_layered
 from gshp_designer.solver.mesh.discretisation import Levels
 from gshp_designer.solver.mesh.faces import face_conductances
@@ -70,7 +71,7 @@ class LayeredHeatSolver(HeatSolver):
         for upper in uppers[has_ice[uppers] | has_ice[uppers + 1]]:
             lower = upper + 1
             kirchhoff = undisturbed[upper : lower + 1, None, None] + self.disturbance[upper : lower + 1]
-            jump = tables.kirchhoff_jump(levels.layer[upper], levels.layer[lower], kirchhoff)
+            jump = kirchhoff_jump(tables, levels.layer[upper], levels.layer[lower], kirchhoff)
             # The ring of boundary values stays at zero, so its corner holds the undisturbed ground's own jump.
             upward_flux = self.vertical_conductance[lower] * (jump - jump[0, 0])
             self.source[upper] += upward_flux / levels.height[upper]

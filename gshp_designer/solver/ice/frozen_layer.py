@@ -11,6 +11,7 @@ from gshp_designer.solver.borehole.radial import ICE_RADIUS
 from gshp_designer.solver.heat.general import GeneralHeatSolver
 from gshp_designer.solver.ice.nested_grid import NestedGrid
 from gshp_designer.solver.ice.solution import Solution
+from gshp_designer.solver.kernels.cell_ice import kirchhoff_jump
 from gshp_designer.solver.kernels.isotherms import sample_level
 
 _MORE_FROZEN = 1.04  # how many times as much ice another level must hold before the nested grid moves there
@@ -180,7 +181,7 @@ class FrozenLayer:
                 if layer[other] != layer[level] and self._solution.grid_ice.has_ice[both].any():
                     # The corner cell is undisturbed, so its jump belongs to the undisturbed ground.
                     kirchhoff_temperatures = undisturbed[both, None, None] + disturbance[both]
-                    jump = on_grid.tables.kirchhoff_jump(layer[level], layer[other], kirchhoff_temperatures)
+                    jump = kirchhoff_jump(on_grid.tables, layer[level], layer[other], kirchhoff_temperatures)
                     gain += rate * (jump - jump[0, 0])
         return np.asarray(gain)
 

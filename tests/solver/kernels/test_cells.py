@@ -4,10 +4,9 @@ from inspect import unwrap
 
 import numpy as np
 import pytest
-from scipy.optimize import brentq
 
-from gshp_designer.solver.kernels import cell_ice, cells
-from tests.solver.kernels.checking import CLAY, ROCKS, SAND, TABLES, checks, look_up, stretched_edges
+from gshp_designer.solver.kernels import cells
+from tests.solver.kernels.checking import checks, stretched_edges
 
 NZ, NY, NX = 4, 5, 7
 RING = ((0, 0), (1, 1), (1, 1))
@@ -70,37 +69,3 @@ def test_gather_is_a_matrix_of_weights_and_scatter_its_transpose(planes):
     expected = values + (matrix * amounts[:, :, None, None]).sum(axis=1)
     cells.scatter(values, first, weights, amounts)
     assert values == pytest.approx(expected)
-
-
-@checks(cell_ice, "freeze_level")
-@pytest.mark.parametrize("rock", [CLAY, SAND])
-@pytest.mark.parametrize("undisturbed", [1.5, -0.45], ids=["thawed ground", "frozen ground"])
-def test_freezing_keeps_the_enthalpy_and_puts_each_cell_on_its_curve(rock, undisturbed):
-    rng = np.random.default_rng(4)
-    disturbance = np.pad(rng.uniform(-9, 4, (NY, NX)), 1)
-    excess = np.pad(rng.uniform(-6e7, 0, (NY, NX)) * rng.integers(0, 2, (NY, NX)), 1)
-    shares = rng.random(disturbance.shape)
-    rocks = rng.integers(0, 2, disturbance.shape)
-    areas = np.pad(np.outer(np.diff(stretched_edges(NY, 0.7, 1.5)), np.diff(stretched_edges(NX, 1.0, 1.3))), 1)
-    capacity = ROCKS[rock].heat_capacity
-
-    def beyond_undisturbed(table, u):
-        return look_up(table, rock, undisturbed + u) - look_up(table, rock, undisturbed)
-
-    def surplus(u, share, enthalpy):
-        return capacity * u + share * beyond_undisturbed(TABLES.excess_enthalpy, u) - enthalpy
-
-    enthalpy = capacity * disturbance + excess
-    chosen = (rocks == rock) & (areas > 0)
-    expected = disturbance.copy()
-    expected[chosen] = [
-        brentq(surplus, -99, 99, args=cell) for cell in zip(shares[chosen], enthalpy[chosen], strict=True)
-    ]
-
-    arguments = (shares, areas, rocks, TABLES, rock, capacity, undisturbed)
-    has_ice, volume = cell_ice.freeze_level(disturbance, excess, *arguments)
-    assert disturbance == pytest.approx(expected)
-    assert capacity * disturbance + excess == pytest.approx(enthalpy)
-    assert has_ice
-    assert volume == pytest.approx((shares * areas * beyond_undisturbed(TABLES.ice_content, expected))[chosen].sum())
-    assert not cell_ice.freeze_level(np.full_like(areas, 60.0), np.zeros_like(areas), *arguments)[0]
