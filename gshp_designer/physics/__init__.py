@@ -6,6 +6,7 @@
     fluids           the properties of water and antifreeze mixtures
     heat_pump        the COP against the source temperature
     plume_estimates  quick estimates of a doublet's thermal plume
+    special          Bessel functions and the exponential integral
 
 All values are in SI units, with temperatures in °C. Power is positive when heat leaves the ground.
 """

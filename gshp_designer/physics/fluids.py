@@ -1,7 +1,8 @@
-"""The properties of the heat carrier fluid, tabulated from the correlations that pygfunction uses."""
+"""The properties of the heat carrier fluid, tabulated from Melinder's correlations in SecondaryCoolantProps."""
 
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -10,14 +11,6 @@ from gshp_designer.project.plant.exchanger import Fluid
 
 FLUID_TEMPERATURES = np.linspace(-40, 100, 281)
 """The temperatures in °C, called knots, at which all that depends on the fluid's temperature is tabulated."""
-
-_PYGFUNCTION_NAMES = {
-    "none": "Water",
-    "ethylene_glycol": "MEG",
-    "propylene_glycol": "MPG",
-    "ethanol": "MEA",
-    "methanol": "MMA",
-}
 
 
 @dataclass(frozen=True)
@@ -40,13 +33,29 @@ class FluidTable:
         return self.density * self.specific_heat
 
 
+def _correlations(fluid: Fluid) -> Any:
+    """The fluid as SecondaryCoolantProps has it, which a project without a flow need not import."""
+    from scp.ethyl_alcohol import EthylAlcohol
+    from scp.ethylene_glycol import EthyleneGlycol
+    from scp.methyl_alcohol import MethylAlcohol
+    from scp.propylene_glycol import PropyleneGlycol
+    from scp.water import Water
+
+    if fluid.antifreeze == "none" or not fluid.concentration:
+        return Water()
+    mixtures = {
+        "ethylene_glycol": EthyleneGlycol,
+        "propylene_glycol": PropyleneGlycol,
+        "ethanol": EthylAlcohol,
+        "methanol": MethylAlcohol,
+    }
+    return mixtures[fluid.antifreeze](fluid.concentration)
+
+
 @lru_cache(maxsize=16)
 def fluid_table(fluid: Fluid) -> FluidTable:
     """The properties of water, or of its mixture with an antifreeze."""
-    from pygfunction.media import Fluid as Medium  # slow to import, and not needed without a flow
-
-    name = _PYGFUNCTION_NAMES[fluid.antifreeze if fluid.concentration else "none"]
-    medium = Medium(name, 100 * fluid.concentration).fluid
+    medium = _correlations(fluid)
     temperatures = np.clip(FLUID_TEMPERATURES, medium.t_min, medium.t_max).tolist()
     return FluidTable(
         freezing_point=medium.t_min,

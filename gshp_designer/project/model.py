@@ -197,6 +197,15 @@ class Project(Part):
         """Whether a run must record the undisturbed soil column, for a threshold or a water pipe."""
         return bool(self.soil.thresholds or self.soil.pipe)
 
+    @property
+    def has_given_temperatures(self) -> bool:
+        """Whether an edge, a river or a zone has a temperature of its own."""
+        rivers = self.groundwater.rivers if self.groundwater else ()
+        temperatures = [edge.temperature for edge in self.ground.edges.given]
+        temperatures += [river.temperature for river in rivers]
+        temperatures += [zone.start_temperature for zone in self.ground.zones]
+        return any(temperature is not None for temperature in temperatures)
+
     def site_of(self, scenario: Scenario) -> "Project":
         """The project as a scenario sees it: with the scenario's own ground, boreholes and so on in place."""
         own_parts = {key: getattr(scenario, key) for key in scenario.own_part_keys}

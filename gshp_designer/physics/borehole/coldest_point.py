@@ -8,11 +8,11 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import i0e, k0e
 
 from gshp_designer.arrays import Floats
-from gshp_designer.physics.borehole.pipes import MULTIPOLES, outer_pipe, pipe_centres, resistances
+from gshp_designer.physics.borehole.pipes import cross_section, resistances
 from gshp_designer.physics.fluids import FLUID_TEMPERATURES
+from gshp_designer.physics.special import i0e, k0e
 from gshp_designer.project.plant.exchanger import Coaxial, Pipes
 
 _ANGLES = np.radians(np.arange(0, 360, 7.5))  # they include those of the legs
@@ -33,27 +33,10 @@ def leg_shares(pipes: Pipes, radius: float, ground_conductivity: float, flow: fl
     """
     if isinstance(pipes, Coaxial):
         return LegShares(0.0, 0.0)
-    from pygfunction.pipes import multipole, thermal_resistances  # slow to import
-
-    centres = [tuple(centre) for centre in pipe_centres(pipes)]
     r_fp = float(np.interp(0.0, FLUID_TEMPERATURES, resistances(pipes, radius, ground_conductivity, flow).r_fp))
-    pipe_radius = outer_pipe(pipes).diameter / 2
-    cross_section = (centres, pipe_radius, radius, ground_conductivity, pipes.grout.conductivity, r_fp)
-    resistance_matrix, _ = thermal_resistances(*cross_section, J=MULTIPOLES)
-    x = radius * np.cos(_ANGLES)
-    y = radius * np.sin(_ANGLES)
-
-    def max_at_wall(in_legs: Floats) -> float:
-        """The wall's maximum temperature, where its mean is 0 and the legs have these temperatures."""
-        heat_flows = np.linalg.solve(resistance_matrix, in_legs)
-        at_wall = multipole(*cross_section, 0.0, heat_flows, MULTIPOLES, x_T=x, y_T=y)[1]
-        return float(at_wall.max())
-
-    leads_down = np.arange(len(centres)) < len(centres) // 2
-    return LegShares(
-        of_fluid=max_at_wall(np.ones(len(centres))),
-        of_legs=max_at_wall(np.where(leads_down, 1.0, -1.0)),
-    )
+    at_wall = cross_section(pipes, radius, ground_conductivity).at_wall(r_fp, _ANGLES)
+    of_down, of_up = (legs.sum(axis=1) for legs in np.hsplit(at_wall, 2))
+    return LegShares(of_fluid=float((of_down + of_up).max()), of_legs=float((of_down - of_up).max()))
 
 
 def downstream_share(peclet: Floats, k_ground: Floats, k_grout: Floats | float, r_b: Floats) -> Floats:

@@ -15,9 +15,9 @@ from collections.abc import Callable
 from functools import cache
 
 import numpy as np
-from scipy.special import i0e, k0e, k1e
 
 from gshp_designer.arrays import Floats
+from gshp_designer.physics.special import i0e, k0e, k1e
 
 _PANELS = 48
 _TABULATED_PECLET = np.geomspace(1e-3, 1e4, 36)

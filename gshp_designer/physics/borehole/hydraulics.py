@@ -13,9 +13,6 @@ from gshp_designer.physics.borehole.pipes import ROUGHNESS, u_pipe_count
 from gshp_designer.physics.fluids import FluidTable, fluid_table
 from gshp_designer.project.plant.exchanger import Coaxial, DoubleU, Pipes, SingleU
 
-LAMINAR_BELOW = 2300.0
-"""The Reynolds number below which the flow in a pipe is laminar."""
-
 _TURN_LOSS = 2.0  # velocity heads lost at a borehole's foot
 
 

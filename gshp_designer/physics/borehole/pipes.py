@@ -1,7 +1,7 @@
 """A borehole's interior: its thermal resistances by the multipole method, and the heat that it stores.
 
-The multipole method (Claesson and Hellström 2011) and the film coefficients are pygfunction's. The legs that lead down
-count as one channel and those that lead up as the other, so that every type of pipe becomes the same delta circuit.
+The legs that lead down count as one channel and those that lead up as the other, so that every type of pipe becomes the
+same delta circuit. The film coefficients follow the correlations that pygfunction uses.
 """
 
 import math
@@ -12,15 +12,19 @@ from typing import assert_never
 import numpy as np
 
 from gshp_designer.arrays import Floats
+from gshp_designer.physics.borehole.multipole import CrossSection
 from gshp_designer.physics.fluids import FluidTable, fluid_table
 from gshp_designer.project.plant.exchanger import Coaxial, DoubleU, Pipe, Pipes, SingleU
 
 ROUGHNESS = 1.5e-6
 """The roughness ε of drawn plastic pipe, in m."""
 
-MULTIPOLES = 3
-"""The order of the multipole method."""
+LAMINAR_BELOW = 2300.0
+"""The Reynolds number below which the flow in a pipe is laminar."""
 
+_TURBULENT_ABOVE = 4000.0
+_LAMINAR_NUSSELT = 3.66  # at a uniform wall temperature
+_COLEBROOK_ITERATIONS = 15
 _INTERIOR_NODES = 4
 _MULTIPOLE_SOLUTIONS = 5
 
@@ -51,6 +55,12 @@ def pipe_centres(pipes: Pipes) -> Floats:
 def outer_pipe(pipes: Pipes) -> Pipe:
     """The pipe that touches the grout: a leg, or the outer one of a coaxial pipe."""
     return pipes.outer_pipe if isinstance(pipes, Coaxial) else pipes.pipe
+
+
+def cross_section(pipes: Pipes, radius: float, ground_conductivity: float) -> CrossSection:
+    """The `pipes` in a borehole of `radius` in m, for the multipole method."""
+    pipe_radius = outer_pipe(pipes).diameter / 2
+    return CrossSection(pipe_centres(pipes), pipe_radius, radius, ground_conductivity, pipes.grout.conductivity)
 
 
 def fluid_area(pipes: Pipes) -> float:
@@ -120,12 +130,27 @@ def resistances(pipes: Pipes, radius: float, ground_conductivity: float, flow: f
 
 
 def _film_resistance(pipe: Pipe, fluid: FluidTable, flow: float) -> Floats:
-    """1/(2π·r·h) [knot] on the inside of a round pipe that carries this `flow`."""
-    from pygfunction.pipes import convective_heat_transfer_coefficient_circular_pipe as film_coefficient
+    """1/(2π·r·h) = 1/(π·k·Nu) [knot] on the inside of a round pipe that carries this `flow`.
 
-    properties = zip(fluid.viscosity, fluid.density, fluid.conductivity, fluid.specific_heat, strict=True)
-    h = [film_coefficient(flow * rho, pipe.inner_radius, mu, rho, k, c_p, ROUGHNESS) for mu, rho, k, c_p in properties]
-    return np.asarray(1 / (2 * np.pi * pipe.inner_radius * np.array(h)))
+    In turbulent flow, with the friction factor f of Colebrook and White (Gnielinski 2013),
+
+        Nu = f/8·(Re − 1000)·Pr/(1 + 12.7·√(f/8)·(Pr^⅔ − 1)),    1/√f = −2·log₁₀(ε/3.7D + 2.51/(Re·√f)).
+
+    Between laminar and turbulent flow, Nu is linear in Re.
+    """
+    diameter = 2 * pipe.inner_radius
+    reynolds = 4 * flow * fluid.density / (np.pi * diameter * fluid.viscosity)
+    prandtl = fluid.specific_heat * fluid.viscosity / fluid.conductivity
+    inverse_root = np.full_like(reynolds, 7.0)  # 1/√f
+    for _ in range(_COLEBROOK_ITERATIONS):
+        viscous = 2.51 * inverse_root / np.maximum(reynolds, LAMINAR_BELOW)
+        inverse_root = -2 * np.log10(ROUGHNESS / (3.7 * diameter) + viscous)
+    eighth = 1 / (8 * inverse_root**2)  # f/8
+    turbulent = eighth * (np.maximum(reynolds, _TURBULENT_ABOVE) - 1000) * prandtl
+    turbulent /= 1 + 12.7 * np.sqrt(eighth) * (prandtl ** (2 / 3) - 1)
+    share = np.interp(reynolds, [LAMINAR_BELOW, _TURBULENT_ABOVE], [0, 1])
+    nusselt = (1 - share) * _LAMINAR_NUSSELT + share * turbulent
+    return np.asarray(1 / (np.pi * fluid.conductivity * nusselt))
 
 
 def _annulus_film_resistances(pipes: Coaxial, fluid: FluidTable, flow: float) -> Floats:
@@ -145,19 +170,10 @@ def _multipole_conductances(
 
     The resistances are almost linear in the film's, so these few solutions serve for all temperatures.
     """
-    from pygfunction.pipes import thermal_resistances
-
-    pipe = outer_pipe(pipes)
-    centres = [tuple(centre) for centre in pipe_centres(pipes)]
+    section = cross_section(pipes, radius, ground_conductivity)
+    r_pipe = _wall_resistance(outer_pipe(pipes))
     films = np.linspace(r_film.min(), r_film.max() + 1e-9, _MULTIPOLE_SOLUTIONS)
-    matrices = []
-    for film in films.tolist():
-        r_fp = film + _wall_resistance(pipe)
-        matrix, _ = thermal_resistances(
-            centres, pipe.diameter / 2, radius, ground_conductivity, pipes.grout.conductivity, r_fp, J=MULTIPOLES
-        )
-        matrices.append(matrix)
-    return films, np.linalg.inv(matrices)
+    return films, np.array([section.conductances(film + r_pipe) for film in films.tolist()])
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from gshp_designer.physics.borehole.hydraulics import LAMINAR_BELOW
+from gshp_designer.physics.borehole.pipes import LAMINAR_BELOW
 from gshp_designer.project.site.mixing import WATER_CONDUCTIVITY, WATER_HEAT_CAPACITY
 from gshp_designer.project.site.soil import WaterPipe
 

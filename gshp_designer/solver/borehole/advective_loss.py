@@ -16,10 +16,10 @@ from functools import lru_cache
 from typing import NamedTuple, Self
 
 import numpy as np
-from scipy.special import k0e, k1e
 
 from gshp_designer.arrays import Floats
 from gshp_designer.physics.borehole.cylinder_in_flow import tight_cylinder_response
+from gshp_designer.physics.special import k0e, k1e
 
 # Below this Péclet number 2·a·r_b, the moving line source and the tight cylinder agree to 1e-4, and φ is 1.
 _STILL_PECLET = 2e-3

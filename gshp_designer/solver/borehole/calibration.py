@@ -13,9 +13,9 @@ import math
 from functools import cache, lru_cache
 
 import numpy as np
-from scipy.special import i0e, k0e
 
 from gshp_designer.arrays import Floats, Ints
+from gshp_designer.physics.special import i0e, k0e
 from gshp_designer.solver.borehole.advective_loss import cylinder_response
 from gshp_designer.solver.borehole.radial import OUTER_RADIUS, RadialModel
 from gshp_designer.solver.borehole.segment_materials import Material

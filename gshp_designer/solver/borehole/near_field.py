@@ -15,11 +15,10 @@ from collections.abc import Sequence
 from typing import NamedTuple, Self
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.spatial import KDTree
 
 from gshp_designer.arrays import Bools, Floats, Ints
 from gshp_designer.project.geometry.axes import across_axis
+from gshp_designer.project.geometry.neighbours import pairs_within, spacings
 from gshp_designer.solver.borehole.calibration import LatticePairs
 from gshp_designer.solver.borehole.grouping import groups_of
 from gshp_designer.solver.borehole.radial import OUTER_RADIUS
@@ -81,6 +80,8 @@ class NearField:
     def __init__(
         self, grid: Grid, segments: Segments, shells: Shells, point_count: int, groups: Sequence[_Group]
     ) -> None:
+        from scipy.sparse import csr_array  # slow to import, and most borefields have no near field
+
         row_count, borehole_count = segments.length.shape
         self._shells = shells
         self._shape = (row_count, point_count)
@@ -129,7 +130,7 @@ class NearField:
         for rows in _like_rows(segments, shells):
             positions = segments.points_in(rows[0])
             reach = OUTER_RADIUS if peclet[rows[0]].max() > _NARROW_PLUME_PECLET else cells
-            found = KDTree(positions).query_pairs(reach * grid.cell_width, output_type="ndarray")
+            found = pairs_within(positions, reach * grid.cell_width)
             one, other = found.T
             is_near = np.hypot(*(positions[one] - positions[other]).T) < NEAR_FIELD_RADIUS * grid.cell_width
             point, borehole = _both_ways(found[is_near | _on_one_lattice(grid, positions, one, other)])
@@ -190,8 +191,7 @@ def may_interact(grid: Grid, materials: SegmentMaterials, segments: Segments, ce
     is_fast = materials.cell_peclet(grid.cell_width)[segments.in_use].max() > _NARROW_PLUME_PECLET
     reach = _MAX_PLUME_LENGTH if is_fast else cells
     for positions in segments.points[:, segments.in_use.any(axis=0)]:
-        to_nearest_other = KDTree(positions).query(positions, k=2)[0][:, 1]
-        if to_nearest_other.min() <= reach * grid.cell_width:
+        if spacings(positions).min() <= reach * grid.cell_width:
             return True
     return False
 
@@ -234,7 +234,7 @@ def _in_plumes(
     short, and never cut narrow.
     """
     in_cells = positions / grid.cell_width
-    point, source = _both_ways(KDTree(in_cells).query_pairs(cells, output_type="ndarray"))
+    point, source = _both_ways(pairs_within(in_cells, cells))
     # Where the flow has turned or slowed on the way, the plume is no longer that of the source's flow.
     is_same_flow = np.hypot(*(flow[point] - flow[source]).T) < _MAX_FLOW_CHANGE * np.hypot(*flow[source].T)
     is_candidate = is_same_flow & (peclet[source] > 0)

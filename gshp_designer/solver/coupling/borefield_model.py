@@ -23,7 +23,7 @@ Hours count from 1 January, 00:00 of the first year. An array [segment] is [row,
 
 import math
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -42,14 +42,11 @@ from gshp_designer.solver.borehole.segment_materials import SegmentMaterials
 from gshp_designer.solver.borehole.shells import Shells, ShellsState
 from gshp_designer.solver.coupling.grid_model import GridModel
 from gshp_designer.solver.coupling.interference import InterferenceCorrection
-from gshp_designer.solver.coupling.pumping_steps import PumpingSteps
 from gshp_designer.solver.coupling.step_size import days_per_step, hours_per_step
 from gshp_designer.solver.fluid.network import build_network
 from gshp_designer.solver.fluid.short_circuit import ShortCircuit
-from gshp_designer.solver.heat.general import GeneralHeatSolver
 from gshp_designer.solver.heat.layered import LayeredHeatSolver
 from gshp_designer.solver.ice.background import RING_RADII, BackgroundInterpolator, BackgroundTemperature, ring_stencils
-from gshp_designer.solver.ice.ice_radius import IceRadius, IceRadiusState
 from gshp_designer.solver.ice.partition import IceOwnership, partition_ice
 from gshp_designer.solver.ice.wall_frost import WallFrost
 from gshp_designer.solver.ice.wall_ice import WallIce, WallIceState
@@ -62,6 +59,10 @@ from gshp_designer.solver.mesh.grid import centres
 from gshp_designer.solver.mesh.resolution import RESOLUTIONS
 from gshp_designer.solver.output.checkpoint import checkpoint_optional, restore_optional
 from gshp_designer.text.messages import Message
+
+if TYPE_CHECKING:  # these are slow to import, and so are imported by the runs that need them
+    from gshp_designer.solver.coupling.pumping_steps import PumpingSteps
+    from gshp_designer.solver.ice.ice_radius import IceRadius, IceRadiusState
 
 # The axes of the readings: a moment of the grid's step, and what is read.
 _STEP_START, _STEP_END = range(2)
@@ -85,7 +86,7 @@ class BorefieldModelState:
 
     shells: ShellsState
     wall_ice: WallIceState | None
-    ice_radius: IceRadiusState | None
+    ice_radius: "IceRadiusState | None"
     hour: int
     grid_step: tuple[int, int]  # the hours at which the grid's last step began and ended
     readings: Floats  # [(start, end) of that step, (correction, ring after ring), segment], K
@@ -155,8 +156,12 @@ class BorefieldModel:
         self._follow_flow()
         self._pumping_steps: PumpingSteps | None = None
         if grid_model.groundwater and grid_model.groundwater.pumping.rates.any():
-            assert isinstance(self.heat, GeneralHeatSolver)
-            self._pumping_steps = PumpingSteps(grid_model.groundwater, self.heat, segments, materials)
+            from gshp_designer.solver.coupling import pumping_steps
+
+            assert grid_model.general
+            self._pumping_steps = pumping_steps.PumpingSteps(
+                grid_model.groundwater, grid_model.general, segments, materials
+            )
 
         self._set_up_ice(ownership, walls_can_freeze, (project.groundwater or Groundwater()).ice_impedance)
         self._refuse_frozen_start(cells, melting_point)
@@ -199,6 +204,8 @@ class BorefieldModel:
         if walls_can_freeze:
             self._wall_ice = WallIce(ownership, self.shells, grid_model.tables, of_shells, grid.cell_width, impedance)
             if ownership.own.any():
+                from gshp_designer.solver.ice.ice_radius import IceRadius
+
                 self._ice_radius = IceRadius(grid_model, self.shells, self._wall_ice, ownership)
 
     def skip_ice_radius(self) -> None:
@@ -276,9 +283,9 @@ class BorefieldModel:
 
     def _follow_flow(self) -> None:
         """Let the shells' modes and calibration follow the groundwater, where that is not the same everywhere."""
-        heat = self.heat
+        heat = self.grid_model.general
         segments = self.segments
-        if isinstance(heat, GeneralHeatSolver) and heat.flow_version != self._flow_version:
+        if heat and heat.flow_version != self._flow_version:
             self._flow_version = heat.flow_version
             flow = self._regional.rounded_flow(heat.flow_at(segments.rows, segments.points), self.grid.cell_width)
             if not np.array_equal(flow, self._flow):

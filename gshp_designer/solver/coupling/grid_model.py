@@ -2,9 +2,9 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from gshp_designer.arrays import Bools, Floats
 from gshp_designer.physics.ground.freezing import NEVER_FREEZES, FreezingTables
@@ -12,13 +12,9 @@ from gshp_designer.project.analysis.scenario import Scenario
 from gshp_designer.project.base.dates import HOUR, day_of_year
 from gshp_designer.project.model import Project
 from gshp_designer.project.site.initial_state import LogStart
-from gshp_designer.solver.groundwater.coupling import GroundwaterCoupling, GroundwaterCouplingState
 from gshp_designer.solver.groundwater.given_flow import given_flow
-from gshp_designer.solver.groundwater.recorder import GroundwaterRecorder, GroundwaterRecorderState
-from gshp_designer.solver.groundwater.wells import has_given_temperatures, heat_sources_of
 from gshp_designer.solver.heat.base import HeatSolver, HeatSolverState
 from gshp_designer.solver.heat.freezing import GridIce, GridIceState
-from gshp_designer.solver.heat.general import BoreholeCells, GeneralHeatSolver
 from gshp_designer.solver.heat.initial_state import initial_change
 from gshp_designer.solver.heat.layered import LayeredHeatSolver
 from gshp_designer.solver.heat.surface_covers import SurfaceCovers
@@ -27,6 +23,11 @@ from gshp_designer.solver.mesh.general import is_layered
 from gshp_designer.solver.mesh.grid import Grid
 from gshp_designer.solver.output.checkpoint import checkpoint_optional, restore_optional
 from gshp_designer.solver.undisturbed.profile import UndisturbedProfile
+
+if TYPE_CHECKING:  # these are slow to import, and so are imported by the runs that need them
+    from gshp_designer.solver.groundwater.coupling import GroundwaterCoupling, GroundwaterCouplingState
+    from gshp_designer.solver.groundwater.recorder import GroundwaterRecorder, GroundwaterRecorderState
+    from gshp_designer.solver.heat.general import BoreholeCells, GeneralHeatSolver
 
 _MIN_STEPS_SINCE_START = 40  # no substep is longer than this part of the time since the start, when fronts are steep
 _CALIBRATED_CELLS = 3  # around a borehole, in which the scheme must be the one that its shells are calibrated to
@@ -39,8 +40,8 @@ class GridModelState:
     hour: int
     heat: HeatSolverState
     ice: GridIceState | None
-    groundwater: GroundwaterCouplingState | None
-    recorder: GroundwaterRecorderState | None
+    groundwater: "GroundwaterCouplingState | None"
+    recorder: "GroundwaterRecorderState | None"
 
 
 class GridModel:
@@ -55,6 +56,7 @@ class GridModel:
         undisturbed, undisturbed_kirchhoff: each level's mean undisturbed temperature in °C, and the same as a
             Kirchhoff temperature.
         heat: the heat solver, which holds the disturbance.
+        general: the same, if it is the general solver.
         ice: if any material can freeze.
         surface_covers: if the site has buildings or other covers.
         groundwater, recorder, heat_sources: if the flow is computed.
@@ -83,7 +85,12 @@ class GridModel:
         by_level = zip(self.levels.layer, self.undisturbed.table.T, strict=True)
         kirchhoff = np.column_stack([tables.to_kirchhoff(layer, temperatures) for layer, temperatures in by_level])
         self.undisturbed_kirchhoff = replace(self.undisturbed, table=kirchhoff)
-        self.heat_sources = heat_sources_of(project, scenario) if project.groundwater and not is_trial else []
+        self.heat_sources = []
+        if project.groundwater and not is_trial:
+            from gshp_designer.solver.groundwater.wells import heat_sources_of
+
+            self.heat_sources = heat_sources_of(project, scenario)
+        self.general: GeneralHeatSolver | None = None
         self._has_other_heat = _has_other_heat(project, scenario)
 
         self.heat: HeatSolver
@@ -93,13 +100,19 @@ class GridModel:
         if is_layered(project, scenario):
             self.heat = LayeredHeatSolver(grid, self.levels)
         else:
-            self.heat = heat = self._general_solver(project, scenario)
+            self.heat = self.general = heat = self._general_solver(project, scenario)
             if ground.patches:
                 self.surface_covers = SurfaceCovers(ground, grid, profile, tables, heat)
             if project.groundwater:
+                from gshp_designer.solver.groundwater import coupling, recorder
+
                 traced = self.heat_sources[:-1]  # the last has what the others leave
-                self.groundwater = GroundwaterCoupling(project, project.groundwater, scenario, grid, heat, traced)
-                self.recorder = GroundwaterRecorder(project, scenario, grid, heat, self.groundwater, self.heat_sources)
+                self.groundwater = coupling.GroundwaterCoupling(
+                    project, project.groundwater, scenario, grid, heat, traced
+                )
+                self.recorder = recorder.GroundwaterRecorder(
+                    project, scenario, grid, heat, self.groundwater, self.heat_sources
+                )
 
         can_freeze = (tables.melting_point[self.rocks] > NEVER_FREEZES).any()
         self.ice = GridIce(ground, self.levels, self.rocks, self.heat, tables) if can_freeze else None
@@ -107,7 +120,9 @@ class GridModel:
         self.gross_initial_heat = 0.0
         self._initial_heat = 0.0
 
-    def _general_solver(self, project: Project, scenario: Scenario) -> GeneralHeatSolver:
+    def _general_solver(self, project: Project, scenario: Scenario) -> "GeneralHeatSolver":
+        from gshp_designer.solver.heat.general import GeneralHeatSolver
+
         boreholes_in_flow = None
         if self.segments and (project.groundwater or self.levels.flow.any()):
             boreholes_in_flow = _borehole_cells(self.grid, self.segments, is_running(project, scenario, self.segments))
@@ -145,12 +160,12 @@ class GridModel:
     def start(self) -> None:
         """Give the cells their initial temperature. Any shells must have taken their share of the ice by now."""
         if self.initial_change is not None:
-            assert isinstance(self.heat, GeneralHeatSolver)
+            assert self.general
             undisturbed = self.undisturbed_kirchhoff.at(self.hour)
             temperature = self.initial_change + self.undisturbed.at(self.hour)[:, None, None]
             kirchhoff = self.tables.by_rock(self.tables.to_kirchhoff, self.rocks, temperature)
-            self.heat.start_from(np.where(self.initial_change != 0, kirchhoff - undisturbed[:, None, None], 0))
-            self.gross_initial_heat = float(self.heat.cells.capacity @ np.abs(self.heat.padded.ravel()))
+            self.general.start_from(np.where(self.initial_change != 0, kirchhoff - undisturbed[:, None, None], 0))
+            self.gross_initial_heat = float(self.general.cells.capacity @ np.abs(self.general.padded.ravel()))
             if self.ice:
                 self.ice.start(undisturbed)
         self._initial_heat = self.stored_heat()
@@ -164,7 +179,7 @@ class GridModel:
         heat = self.heat
         ice = self.ice
         groundwater = self.groundwater
-        is_general = isinstance(heat, GeneralHeatSolver)
+        is_general = self.general is not None
         seconds = hours * HOUR
         at_start = self.undisturbed_kirchhoff.at(self.hour)
         at_end = self.undisturbed_kirchhoff.at(self.hour + hours)
@@ -211,8 +226,8 @@ class GridModel:
 
     def _set_boundary_conditions(self, hours: int, undisturbed: Floats) -> None:
         """Set edges, surface covers and wells for the next `hours`, with their mean `undisturbed` Kirchhoff value."""
-        if isinstance(self.heat, GeneralHeatSolver):
-            self.heat.set_edge_temperatures(self.tables, undisturbed)
+        if self.general:
+            self.general.set_edge_temperatures(self.tables, undisturbed)
         if self.surface_covers:
             self.surface_covers.set_boundary_values(self.hour, self.hour + hours)
         if self.groundwater:
@@ -237,11 +252,15 @@ class GridModel:
 def _has_other_heat(project: Project, scenario: Scenario) -> bool:
     """Whether anything but boreholes can disturb the ground's temperature."""
     has_pumps = project.doublets or any(well.has_own_rate for well in project.wells)
-    return bool(has_pumps or project.ground.patches or scenario.start_from or has_given_temperatures(project))
+    return bool(has_pumps or project.ground.patches or scenario.start_from or project.has_given_temperatures)
 
 
-def _borehole_cells(grid: Grid, segments: Segments, running: Bools) -> BoreholeCells | None:
+def _borehole_cells(grid: Grid, segments: Segments, running: Bools) -> "BoreholeCells | None":
     """Where the cells lie relative to the `running` boreholes, or None if there are none."""
+    from scipy.spatial import KDTree
+
+    from gshp_designer.solver.heat.general import BoreholeCells
+
     if not running.any():
         return None
     cells = grid.plan_centres

@@ -16,8 +16,6 @@ from gshp_designer.project.analysis.scenario import Scenario
 from gshp_designer.project.model import Project
 from gshp_designer.project.site.ground import Edge, Edges, Ground, GroundZone, Layer
 from gshp_designer.project.site.groundwater import Groundwater
-from gshp_designer.solver.groundwater.aquifer import Aquifer
-from gshp_designer.solver.groundwater.multigrid import Multigrid
 from gshp_designer.solver.mesh.discretisation import running_boreholes
 from gshp_designer.solver.mesh.general import aquifer_base
 from gshp_designer.solver.mesh.grid import Grid, centres
@@ -164,6 +162,10 @@ def _diverted_flow(ground: Ground, grid: Grid, flowing: FlowingLayer, zones: lis
 
     The layer gets K = 1 m/s between two tight ones, so the gradient far from the zones equals its velocity.
     """
+    # These are slow to import, and most projects have no zone.
+    from gshp_designer.solver.groundwater.aquifer import Aquifer
+    from gshp_designer.solver.groundwater.multigrid import Multigrid
+
     layer = _with_unit_conductivity(flowing.layer)
     layers = (
         layer.model_copy(update={"thickness": flowing.top, "hydraulic_conductivity": None}),

@@ -32,15 +32,6 @@ class HeatSource(NamedTuple):
     has_boreholes: bool = False
 
 
-def has_given_temperatures(project: Project) -> bool:
-    """Whether an edge, a river or a zone has a temperature of its own."""
-    rivers = project.groundwater.rivers if project.groundwater else ()
-    temperatures = [edge.temperature for edge in project.ground.edges.given]
-    temperatures += [river.temperature for river in rivers]
-    temperatures += [zone.start_temperature for zone in project.ground.zones]
-    return any(temperature is not None for temperature in temperatures)
-
-
 def heat_sources_of(project: Project, scenario: Scenario) -> list[HeatSource]:
     """The heat sources whose plumes are told apart. The last answers for all that the others do not explain."""
     rows = {well.name: row for row, well in enumerate(project.wells)}
@@ -52,7 +43,7 @@ def heat_sources_of(project: Project, scenario: Scenario) -> list[HeatSource]:
         sources.append(HeatSource(BOREHOLES, has_boreholes=True))
     # An earlier run's state does not say whose its heat is, which is only beyond doubt for a single source.
     inherits = isinstance(scenario.start_from, StateStart) and len(sources) == 1
-    has_other_causes = (scenario.start_from and not inherits) or has_given_temperatures(project)
+    has_other_causes = (scenario.start_from and not inherits) or project.has_given_temperatures
     if has_other_causes or not 0 < len(sources) <= _MAX_HEAT_SOURCES:
         return [*sources[:_MAX_HEAT_SOURCES], HeatSource(OTHER_CAUSES)]
     return sources

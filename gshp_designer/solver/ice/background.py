@@ -13,9 +13,9 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import exp1
 
 from gshp_designer.arrays import Floats, Ints
+from gshp_designer.physics.special import ein
 from gshp_designer.solver.borehole.radial import ICE_RADIUS, SINK_WIDTH
 from gshp_designer.solver.borehole.shells import Shells
 from gshp_designer.solver.ice.partition import circle
@@ -78,8 +78,8 @@ class BackgroundInterpolator:
 
 def _basis(radii: Floats) -> Floats:
     """The three functions 1, x and ln x + E₁(x), as [function, ...], at `radii` in cell widths."""
-    x = np.maximum(0.5 * (radii / SINK_WIDTH) ** 2, 1e-12)
-    return np.array([np.ones_like(x), x, np.log(x) + exp1(x)])
+    x = 0.5 * (radii / SINK_WIDTH) ** 2
+    return np.array([np.ones_like(x), x, ein(x) - np.euler_gamma])
 
 
 def ring_stencils(grid: Grid, points: Floats, radius: float) -> tuple[Ints, Floats]:

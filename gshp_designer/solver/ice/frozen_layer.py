@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial import KDTree
+import scipy
 
 from gshp_designer.arrays import Bools, Floats
 from gshp_designer.project.base.dates import HOUR
@@ -193,7 +193,7 @@ class FrozenLayer:
         solution = self._solution
         segments = solution.segments
         present = np.flatnonzero(segments.height_fraction[row])
-        distance, nearest = KDTree(segments.points_in(row)[present]).query(nested.centres)
+        distance, nearest = scipy.spatial.KDTree(segments.points_in(row)[present]).query(nested.centres)
         nearest = present[nearest]
         kirchhoff_temperature = np.empty(distance.shape)
         sample_level(solution.temperature_in(row), nested.x, nested.y, nearest, kirchhoff_temperature)

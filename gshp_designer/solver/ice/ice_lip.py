@@ -8,7 +8,7 @@ both sides, weighted by conductivity, and the melting-point isotherm is sought a
 import math
 
 import numpy as np
-from scipy.spatial import KDTree
+import scipy
 
 from gshp_designer.arrays import Bools, Floats
 from gshp_designer.project.base.dates import HOUR
@@ -51,7 +51,7 @@ class IceLip:
         axes = segments.points_in(row)
         others = axes[self._solution.ownership.running & (segments.height_fraction[row] > 0)]
         ranks = list(range(1, min(NEAREST_BOREHOLES, len(others)) + 1))
-        offsets = others[KDTree(others).query(axes, ranks)[1]] - axes[:, None]
+        offsets = others[scipy.spatial.KDTree(others).query(axes, ranks)[1]] - axes[:, None]
         squared_distance = np.maximum((offsets**2).sum(axis=2, keepdims=True), 1e-12)
         inverse_length = (2 * offsets @ _RAYS.T / squared_distance).max(axis=1)
         return np.asarray(1 / np.maximum(inverse_length, 1 / np.ptp(self._solution.on_grid.grid.x_edges)))

@@ -14,7 +14,7 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.spatial import KDTree
+import scipy
 
 from gshp_designer.arrays import Bools, Floats, Ints
 from gshp_designer.physics.ground.freezing import FreezingTables
@@ -57,7 +57,7 @@ class NestedGrid:
         self._tables = tables
         self._curves = _freezing_curves(tables)
         self._axes = axes
-        tree = KDTree(axes)
+        tree = scipy.spatial.KDTree(axes)
         median_spacing = float(np.median(tree.query(axes, 2)[0][:, 1]))
         self._x_edges, self._y_edges = _refined_edges(grid, axes, median_spacing)
         self.x = centres(self._x_edges)
@@ -130,7 +130,7 @@ class NestedGrid:
 
         `scale` turns each borehole's distances in plan into radii.
         """
-        tree = KDTree(self._axes[present])
+        tree = scipy.spatial.KDTree(self._axes[present])
         scale = scale[present]
 
         def to_nearest(x: Floats, y: Floats) -> tuple[Floats, Ints]:

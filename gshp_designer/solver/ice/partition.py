@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from gshp_designer.arrays import Bools, Floats
+from gshp_designer.project.geometry.neighbours import nearest, pairs_within
 from gshp_designer.solver.borehole.radial import ICE_RADIUS
 from gshp_designer.solver.borehole.shells import Shells
 from gshp_designer.solver.mesh.discretisation import Segments
@@ -67,7 +67,7 @@ class IceOwnership:
         """
         if not self.running.any():
             return np.zeros(self.segments.points.shape[:2])
-        spacing = np.array([KDTree(axes[self.running]).query(axes, 2)[0][:, 1] for axes in self.segments.points])
+        spacing = np.array([nearest(axes[self.running], axes, 2)[0][:, 1] for axes in self.segments.points])
         return np.asarray(np.maximum(np.minimum(spacing / 4, cell_width), self.segments.radius + cell_width / 4))
 
     def _is_own_ground(self, row: int, points: Floats) -> Bools:
@@ -75,8 +75,8 @@ class IceOwnership:
         present = self.running & (self.segments.height_fraction[row] > 0)
         if self.own[present].all():
             return np.ones(points.shape[:-1], bool)
-        nearest = KDTree(self.segments.points_in(row)[present]).query(points)[1]
-        return np.asarray(self.own[present][nearest])
+        borehole = nearest(self.segments.points_in(row)[present], points)[1][..., 0]
+        return np.asarray(self.own[present][borehole])
 
 
 def partition_ice(grid: Grid, segments: Segments, shells: Shells) -> tuple[Floats, Floats]:
@@ -114,6 +114,9 @@ def _nearest_sectors(axes: Floats, edges: Floats) -> tuple[Floats, Floats]:
     """
     middles = np.sqrt((edges[:, 1:] ** 2 + edges[:, :-1] ** 2) / 2)
     sector_centres = axes[:, None, None] + middles[:, :, None, None] * circle(_SECTORS)
-    is_nearest = KDTree(axes).query(sector_centres)[1] == np.arange(len(axes))[:, None, None]
+    is_nearest = np.ones(sector_centres.shape[:3], bool)
+    crowded = np.unique(pairs_within(axes, 2 * middles.max()))
+    if len(crowded):
+        is_nearest[crowded] = nearest(axes, sector_centres[crowded])[1][..., 0] == crowded[:, None, None]
     area = np.pi * np.diff(edges**2, axis=1) / _SECTORS
     return np.where(is_nearest, area[:, :, None], 0.0), sector_centres

@@ -3,10 +3,10 @@
 from typing import Protocol
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from gshp_designer.arrays import Ints
 from gshp_designer.physics.ground.freezing import FreezingTables
+from gshp_designer.project.geometry.neighbours import nearest
 from gshp_designer.solver.borehole.near_field import NEAR_FIELD_RADIUS
 from gshp_designer.solver.borehole.shells import Shells
 from gshp_designer.solver.heat.base import HeatSolver
@@ -48,9 +48,9 @@ class Solution:
         self.wall_ice = wall_ice
         self.ownership = ownership
         self.segments = ownership.segments
-        ranks = list(range(1, min(NEAREST_BOREHOLES, len(self.segments.radius)) + 1))
+        count = min(NEAREST_BOREHOLES, len(self.segments.radius))
         # [row or 1, borehole, rank]: the boreholes nearest to each, itself first
-        self._nearest = np.array([KDTree(axes).query(axes, ranks)[1] for axes in self.segments.points])
+        self._nearest = np.array([nearest(axes, axes, count)[1] for axes in self.segments.points])
 
     def level_of(self, row: int) -> int:
         """The grid's level that holds a row of segments."""

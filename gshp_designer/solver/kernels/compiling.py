@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
+from numba.core import caching, event
+from numba.core.runtime import rtsys
 from numba.extending import register_jitable
 
 from gshp_designer.version import VERSION
@@ -36,10 +37,25 @@ def _checksum(module: str) -> int:
     return zlib.crc32(f"{VERSION} {imported}".encode() + source)
 
 
+class _Cache(caching.FunctionCache):  # type: ignore[misc]
+    """numba's cache on disk, which loads a kernel without setting up the compiler.
+
+    That would import all that numba can compile, and SciPy with it, and takes longer than loading every kernel.
+    """
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        """The compiled kernel for this `signature`, or None."""
+        rtsys.initialize(context)
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(signature, context)
+
+
 def kernel(function: Function, **options: bool) -> Function:
     """Compile a `function` on its first use, keep the result on disk, and release the GIL while it runs."""
     function.__qualname__ += f"_{_checksum(function.__module__.rpartition('.')[2]):08x}"
-    return cast(Function, numba.njit(cache=True, nogil=True, **_OPTIONS, **options)(function))
+    compiled = numba.njit(nogil=True, **_OPTIONS, **options)(function)
+    compiled._cache = _Cache(function)
+    return cast(Function, compiled)
 
 
 def lean_kernel(function: Function) -> Function:

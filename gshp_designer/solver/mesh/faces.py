@@ -6,7 +6,6 @@ A face has the conductance D = k/δx and the flow F = C_w·v, both in W/m²K. It
 from typing import assert_never
 
 import numpy as np
-from scipy.special import exprel
 
 from gshp_designer.arrays import Floats
 from gshp_designer.project.analysis.numerics import Weighting
@@ -39,7 +38,8 @@ def conduction_share(weighting: Weighting, peclet: Floats) -> Floats:
         case "power_law":
             return np.maximum(1 - peclet / 10, 0) ** 5
         case "exponential":
-            return np.asarray(1 / exprel(np.minimum(peclet, 500)))  # Pe/(e^Pe − 1), without overflow
+            bounded = np.clip(peclet, 1e-300, 500)
+            return np.asarray(bounded / np.expm1(bounded))
         case "upwind" | "flux_limiter":  # the limiter corrects the upwind value, and leaves conduction alone
             return np.ones_like(peclet)
         case _:

@@ -9,11 +9,11 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from gshp_designer.arrays import Floats
 from gshp_designer.project.base.errors import conflict_at
 from gshp_designer.project.geometry.axes import BoreholeAxes
+from gshp_designer.project.geometry.neighbours import spacings
 from gshp_designer.project.model import Project
 from gshp_designer.project.site.ground import Layer
 from gshp_designer.project.site.mixing import WATER_HEAT_CAPACITY
@@ -152,7 +152,7 @@ def uniform_cell_width(project: Project, resolution: Resolution) -> float:
     """
     axes = BoreholeAxes(project.boreholes)
     middles = (axes.top + axes.bottom)[:, :2] / 2
-    spacing = float(np.median(KDTree(middles).query(middles, k=2)[0][:, 1]))  # infinite for a single borehole
+    spacing = float(np.median(spacings(middles)))  # infinite for a single borehole
     shortest = min(borehole.length for borehole in project.boreholes)
     limits = [resolution.widest_cell, spacing / 3, shortest / 10]
     for layer in _drilled_layers(project):

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gshp_designer.physics.borehole.hydraulics import LAMINAR_BELOW
+from gshp_designer.physics.borehole.pipes import LAMINAR_BELOW
 from gshp_designer.physics.borehole.plumbing import FluidCircuit, Plumbing
 from gshp_designer.project.plant.heat_pump import CopTable
 from gshp_designer.solver.output.blocks import Series

@@ -12,7 +12,6 @@ from gshp_designer.project.site.placed import MonitoringPoint, Placed
 from gshp_designer.solver.borehole.near_field import NEAR_FIELD_RADIUS, NearField
 from gshp_designer.solver.coupling.borefield_model import BorefieldModel
 from gshp_designer.solver.coupling.grid_model import GridModel
-from gshp_designer.solver.heat.general import GeneralHeatSolver
 from gshp_designer.solver.kernels.cells import gather
 from gshp_designer.solver.output.blocks import Snapshot
 
@@ -38,7 +37,7 @@ class _VerticalLines:
         self._is_inside = grid.contains(*points.T)
         self._rocks = grid_model.rocks[grid.cells_at(slice(None), points[None])]
         # The near field is calibrated to the spline's blur. Elsewhere that would smear the general solver's fronts.
-        self._reads_linearly = np.full(len(points), isinstance(grid_model.heat, GeneralHeatSolver))
+        self._reads_linearly = np.full(len(points), grid_model.general is not None)
         if borefield:
             axes = grid.frame.to_grid(borefield.segments.axes.at_depths(depths))
             to_borehole = np.linalg.norm(axes - points[:, None], axis=2).min(axis=1)

@@ -4,15 +4,17 @@ Each stateful part of the solver has a frozen dataclass for its state, and the t
 its own parts are fields of that dataclass. This module turns such a dataclass into a JSON tree with a list of arrays,
 and back, by the declared types of its fields. These may be bool, int, float, str, `Message`, NumPy arrays,
 `csr_array`, other dataclasses, tuples, dicts, and `X | None`.
+
+A part that only some runs have is imported only by those. Its state is declared in quotes, as `"X | None"`, and takes
+the type that the run itself has there.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, is_dataclass
 from types import NoneType, UnionType
-from typing import Any, Protocol, TypeVar, Union, get_args, get_origin, get_type_hints
+from typing import Any, Protocol, TypeVar, Union, get_args, get_origin
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from gshp_designer.text.messages import Message, from_json, to_json
 
@@ -84,12 +86,12 @@ def _encode(value: Any, declared: Any, arrays: list[Any]) -> Any:
     if origin in (Union, UnionType):
         return None if value is None else _encode(value, _without_none(declared), arrays)
     if isinstance(declared, type) and is_dataclass(declared) and isinstance(value, declared):
-        members = _field_types(type(value))
+        members = _field_types(type(value), value)
         return {name: _encode(getattr(value, name), member, arrays) for name, member in members.items()}
     if origin is np.ndarray and isinstance(value, np.ndarray) and value.dtype == _dtype(declared):
         arrays.append(value)
         return len(arrays) - 1
-    if declared is csr_array and isinstance(value, csr_array):
+    if _is_sparse(declared) and isinstance(value, declared):
         arrays += [value.data, value.indices, value.indptr]
         return list(range(len(arrays) - 3, len(arrays)))
     if origin is tuple and isinstance(value, tuple):
@@ -99,6 +101,8 @@ def _encode(value: Any, declared: Any, arrays: list[Any]) -> Any:
         return [_encode(pair, _pair_type(declared), arrays) for pair in value.items()]
     if declared is Message and isinstance(value, Message):
         return to_json(value)
+    if declared is NoneType and value is None:
+        return None
     if isinstance(value, _SCALARS.get(declared, ())):
         return declared(value)
     raise TypeError(f"a checkpoint cannot hold this {type(value).__name__} as {declared}")
@@ -121,8 +125,8 @@ def _decode(data: Any, declared: Any, fresh: Any, arrays: list[Any], where: str)
         if array.dtype != _dtype(declared) or (fresh is not None and array.shape != fresh.shape):
             raise ValueError(f"{where} has another shape or dtype")
         return array
-    if declared is csr_array and isinstance(data, list) and len(data) == 3:
-        matrix = csr_array(tuple(_array_at(position, arrays, where) for position in data))
+    if _is_sparse(declared) and isinstance(data, list) and len(data) == 3:
+        matrix = declared(tuple(_array_at(position, arrays, where) for position in data))
         matrix.check_format()
         return matrix
     if origin is tuple and isinstance(data, list):
@@ -137,7 +141,7 @@ def _decode(data: Any, declared: Any, fresh: Any, arrays: list[Any], where: str)
 
 
 def _decode_record(data: dict[str, Any], record: type, fresh: Any, arrays: list[Any], where: str) -> Any:
-    members = _field_types(record)
+    members = _field_types(record, fresh)
     if missing := members.keys() - data.keys():
         raise ValueError(f"{where}.{min(missing)} is missing")
     if unknown := data.keys() - members.keys():
@@ -163,9 +167,17 @@ def _array_at(position: Any, arrays: list[Any], where: str) -> np.typing.NDArray
     return np.asarray(arrays[position])
 
 
-def _field_types(record: type) -> dict[str, Any]:
-    hints = get_type_hints(record)
-    return {field.name: hints[field.name] for field in fields(record)}
+def _field_types(record: type, present: Any) -> dict[str, Any]:
+    """The declared types of a dataclass's fields. Those in quotes are the types that its `present` value has."""
+    return {
+        field.name: type(getattr(present, field.name)) if isinstance(field.type, str) else field.type
+        for field in fields(record)
+    }
+
+
+def _is_sparse(declared: Any) -> bool:
+    """Whether a type is SciPy's `csr_array`. Its name tells, since most runs do not import SciPy."""
+    return getattr(declared, "__name__", "") == "csr_array"
 
 
 def _without_none(optional: Any) -> Any:

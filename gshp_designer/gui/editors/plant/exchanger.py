@@ -10,7 +10,7 @@ from gshp_designer.gui.common.appearance import sentence
 from gshp_designer.gui.editors.plant.cross_section import CrossSection
 from gshp_designer.gui.forms.form import Action, Form
 from gshp_designer.gui.models.document import Document, change_text
-from gshp_designer.physics.borehole.hydraulics import LAMINAR_BELOW
+from gshp_designer.physics.borehole.pipes import LAMINAR_BELOW
 from gshp_designer.physics.borehole.plumbing import Plumbing
 from gshp_designer.physics.fluids import FLUID_TEMPERATURES, fluid_table
 from gshp_designer.project.base.fields import CELSIUS, CONDUCTIVITY, FLOW, METRE, PRESSURE, RESISTANCE
