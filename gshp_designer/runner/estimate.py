@@ -175,6 +175,8 @@ def _grid_steps_per_day(site: Project, scenario: Scenario, grid: Grid, layered: 
     if layered or numerics.time_scheme.has_conduction_limit:
         diffusivity = max(layer.conductivity / layer.heat_capacity for layer in layers)
         min_width = min(np.diff(grid.x_edges).min(), np.diff(grid.y_edges).min())
+        if layered:  # narrower cells are stepped implicitly
+            min_width = grid.cell_width
         min_height = np.inf if layered else np.diff(grid.z_edges).min()  # the layered solver is implicit vertically
         rate += diffusivity * (4 / min_width**2 + 2 / min_height**2)
     if site.wells:

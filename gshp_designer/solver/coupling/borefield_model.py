@@ -45,7 +45,6 @@ from gshp_designer.solver.coupling.interference import InterferenceCorrection
 from gshp_designer.solver.coupling.step_size import days_per_step, hours_per_step
 from gshp_designer.solver.fluid.network import build_network
 from gshp_designer.solver.fluid.short_circuit import ShortCircuit
-from gshp_designer.solver.heat.layered import LayeredHeatSolver
 from gshp_designer.solver.ice.background import RING_RADII, BackgroundInterpolator, BackgroundTemperature, ring_stencils
 from gshp_designer.solver.ice.partition import IceOwnership, partition_ice
 from gshp_designer.solver.ice.wall_frost import WallFrost
@@ -185,13 +184,15 @@ class BorefieldModel:
         materials = self._regional
         diffusivity = materials.diffusivity[self.segments.in_use]
         hours = hours_per_step(grid.cell_width, float(diffusivity.max()))
-        if hours < 24 or not isinstance(self.heat, LayeredHeatSolver):
+        if hours < 24 or grid_model.max_step_days == 1:
             return hours
         # What close neighbours add makes up for the grid's reading, so the two must change in step.
         if may_interact(grid, materials, self.segments, close_cells):
             return hours
         undisturbed = grid_model.undisturbed_kirchhoff.table
-        return 24 * days_per_step(grid.cell_width, grid_model.levels, self.segments, undisturbed)
+        return 24 * days_per_step(
+            grid.cell_width, grid_model.levels, self.segments, undisturbed, grid_model.max_step_days
+        )
 
     def _set_up_ice(self, ownership: IceOwnership, walls_can_freeze: bool, impedance: float) -> None:
         """Divide the ground that can freeze between the shells and the grid's cells."""

@@ -12,6 +12,7 @@ from gshp_designer.project.analysis.scenario import Scenario
 from gshp_designer.project.base.dates import HOUR, day_of_year
 from gshp_designer.project.model import Project
 from gshp_designer.project.site.initial_state import LogStart
+from gshp_designer.solver.coupling.step_size import max_step_days
 from gshp_designer.solver.groundwater.given_flow import given_flow
 from gshp_designer.solver.heat.base import HeatSolver, HeatSolverState
 from gshp_designer.solver.heat.freezing import GridIce, GridIceState
@@ -62,6 +63,7 @@ class GridModel:
         groundwater, recorder, heat_sources: if the flow is computed.
         initial_change: K [level, y, x] over the undisturbed ground at the start, if any is given.
         gross_initial_heat: the J in that change, warm and cold alike.
+        max_step_days: the most that one call of `step` may cover.
     """
 
     def __init__(
@@ -94,31 +96,28 @@ class GridModel:
         self._has_other_heat = _has_other_heat(project, scenario)
 
         self.heat: HeatSolver
-        self.surface_covers: SurfaceCovers | None = None
         self.groundwater: GroundwaterCoupling | None = None
         self.recorder: GroundwaterRecorder | None = None
         if is_layered(project, scenario):
             self.heat = LayeredHeatSolver(grid, self.levels)
         else:
-            self.heat = self.general = heat = self._general_solver(project, scenario)
-            if ground.patches:
-                self.surface_covers = SurfaceCovers(ground, grid, profile, tables, heat)
-            if project.groundwater:
-                from gshp_designer.solver.groundwater import coupling, recorder
+            self.heat = self.general = self._general_solver(project, scenario)
+        self.surface_covers = SurfaceCovers(ground, grid, profile, tables, self.heat) if ground.patches else None
+        if project.groundwater and (heat := self.general):
+            from gshp_designer.solver.groundwater import coupling, recorder
 
-                traced = self.heat_sources[:-1]  # the last has what the others leave
-                self.groundwater = coupling.GroundwaterCoupling(
-                    project, project.groundwater, scenario, grid, heat, traced
-                )
-                self.recorder = recorder.GroundwaterRecorder(
-                    project, scenario, grid, heat, self.groundwater, self.heat_sources
-                )
+            traced = self.heat_sources[:-1]  # the last has what the others leave
+            self.groundwater = coupling.GroundwaterCoupling(project, project.groundwater, scenario, grid, heat, traced)
+            self.recorder = recorder.GroundwaterRecorder(
+                project, scenario, grid, heat, self.groundwater, self.heat_sources
+            )
 
         can_freeze = (tables.melting_point[self.rocks] > NEVER_FREEZES).any()
         self.ice = GridIce(ground, self.levels, self.rocks, self.heat, tables) if can_freeze else None
         self.initial_change = initial_change(ground, scenario.start_from, grid, self.rocks, profile, self.hour)
         self.gross_initial_heat = 0.0
         self._initial_heat = 0.0
+        self.max_step_days = 1 if self.general else max_step_days(project)
 
     def _general_solver(self, project: Project, scenario: Scenario) -> "GeneralHeatSolver":
         from gshp_designer.solver.heat.general import GeneralHeatSolver
@@ -185,7 +184,8 @@ class GridModel:
         at_end = self.undisturbed_kirchhoff.at(self.hour + hours)
         mean_temperature = (self.undisturbed.at(self.hour) + self.undisturbed.at(self.hour + hours)) / 2
         self._set_boundary_conditions(hours, (at_start + at_end) / 2)
-        min_substeps = self._min_substeps(hours)
+        has_frost = self.surface_covers is not None and self._has_frost(np.minimum(at_start, at_end))
+        min_substeps = self._min_substeps(hours, has_frost)
 
         remaining = 1.0  # the share of the hours that is still to step
         planned_for = None
@@ -214,10 +214,17 @@ class GridModel:
             # The layered solver keeps this correction among its sources, for all of the hours.
             if ice and has_ice and (is_general or remaining == 1):
                 heat.correct_at_contacts(self.tables, undisturbed, ice.has_ice)
-            heat.step(seconds * share, heat_capacity)
             remaining -= share
+            undisturbed_after = at_end + (at_start - at_end) * max(remaining, 0)
+            if self.surface_covers:
+                self.surface_covers.set_boundary_values(self.hour + round(hours * (1 - remaining)))
+                if ice and has_frost:
+                    # Under a floor, the latent heat of the natural frost is a strong source in thin levels. It has to
+                    # enter before the implicit step that spreads it.
+                    ice.freeze(undisturbed_after)
+            heat.step(seconds * share, heat_capacity)
             if ice:
-                ice.freeze(at_end + (at_start - at_end) * max(remaining, 0))
+                ice.freeze(undisturbed_after)
             if groundwater:
                 abstracted = abstracted + share * groundwater.abstracted_disturbance()
         self.hour += hours
@@ -225,19 +232,28 @@ class GridModel:
             self.recorder.record_step(mean_temperature, abstracted)
 
     def _set_boundary_conditions(self, hours: int, undisturbed: Floats) -> None:
-        """Set edges, surface covers and wells for the next `hours`, with their mean `undisturbed` Kirchhoff value."""
+        """Set edges and wells for the next `hours`, with their mean `undisturbed` Kirchhoff value."""
         if self.general:
             self.general.set_edge_temperatures(self.tables, undisturbed)
-        if self.surface_covers:
-            self.surface_covers.set_boundary_values(self.hour, self.hour + hours)
         if self.groundwater:
             self.groundwater.begin_step(self.hour - self._first_hour, hours)
 
-    def _min_substeps(self, hours: int) -> int:
-        """Short substeps early in a run, for heat that begins abruptly. The boreholes' reaches the grid gradually."""
+    def _has_frost(self, undisturbed: Floats) -> bool:
+        """Whether the top level has ice, or any level would at this `undisturbed` Kirchhoff temperature [level]."""
+        melting_point = self.tables.melting_point[self.levels.layer]
+        return bool(self.ice and (self.ice.has_ice[0] or (undisturbed < melting_point).any()))
+
+    def _min_substeps(self, hours: int, has_frost: bool) -> int:
+        """Short substeps early in a run, for heat that begins abruptly. The boreholes' reaches the grid gradually.
+
+        Surface covers limit the substeps throughout.
+        """
         if not self._has_other_heat:
             return 1
-        return math.ceil(_MIN_STEPS_SINCE_START * hours / (self.hour - self._first_hour + hours))
+        max_hours = (self.hour - self._first_hour + hours) / _MIN_STEPS_SINCE_START
+        if covers := self.surface_covers:
+            max_hours = min(max_hours, covers.max_frost_step_hours if has_frost else covers.max_step_hours)
+        return math.ceil(hours / max_hours - 1e-9)
 
     def temperature(self, undisturbed: Floats) -> Floats:
         """The cells' °C [level, y, x], on top of this `undisturbed` Kirchhoff temperature [level]."""

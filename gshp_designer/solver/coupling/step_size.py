@@ -7,9 +7,13 @@ import numpy as np
 
 from gshp_designer.arrays import Floats
 from gshp_designer.project.base.dates import DAY, HOUR
+from gshp_designer.project.model import Project
 from gshp_designer.solver.mesh.discretisation import Levels, Segments
 
 MAX_STEP_DAYS = 7
+_MAX_STEP_DAYS_WITH_COVERS = 3  # they ask for substeps, which the shells' calibration does not know of
+_MIN_DEPTH_OF_POINTS = 5.0  # m, beyond which the ground feels nothing of a surface cover within a step
+_MIN_LENGTH_OF_BOREHOLES = 30.0  # m, from which a step's error just under a cover is lost in their mean
 _PARTS_OF_A_DAY = (3, 4, 6, 8, 12, 24)  # hours
 _MAX_FOURIER_OF_HOURS = 0.2  # beyond which the shells would feel the step
 _MAX_FOURIER_OF_DAYS = 1 / 6  # up to which the explicit step's error only offsets that of the stencil
@@ -23,7 +27,19 @@ def hours_per_step(cell_width: float, diffusivity: float) -> int:
     return max((hours for hours in _PARTS_OF_A_DAY if hours <= max_hours), default=_PARTS_OF_A_DAY[0])
 
 
-def days_per_step(cell_width: float, levels: Levels, segments: Segments, undisturbed: Floats) -> int:
+def max_step_days(project: Project) -> int:
+    """The longest step that a layered site's surface covers allow, if it has any.
+
+    Readings are linear in time within a step. Just under a cover the temperature is not.
+    """
+    if not project.ground.patches:
+        return MAX_STEP_DAYS
+    has_shallow_points = any(point.depth < _MIN_DEPTH_OF_POINTS for point in project.probes)
+    has_piles = any(borehole.enabled and borehole.length < _MIN_LENGTH_OF_BOREHOLES for borehole in project.boreholes)
+    return 1 if has_shallow_points or has_piles else _MAX_STEP_DAYS_WITH_COVERS
+
+
+def days_per_step(cell_width: float, levels: Levels, segments: Segments, undisturbed: Floats, max_days: int) -> int:
     """The longest step in days that the layered heat solver can take without a noticeable error.
 
     `undisturbed` is the Kirchhoff temperature [midnight, level]. The general solver takes a day at most.
@@ -39,7 +55,7 @@ def days_per_step(cell_width: float, levels: Levels, segments: Segments, undistu
     by_row = undisturbed[:, segments.rows]
     length_shares = segments.length / segments.length.sum(axis=0)
     distinct_shares = np.unique(length_shares[:, segments.in_use.any(axis=0)], axis=1)
-    for days in range(min(int(max_seconds / DAY), MAX_STEP_DAYS, len(by_row) - 1), 1, -1):
+    for days in range(min(int(max_seconds / DAY), max_days, len(by_row) - 1), 1, -1):
         middle = days // 2
         interpolated = by_row[:-days] + middle / days * (by_row[days:] - by_row[:-days])
         error = np.abs(by_row[middle:][: len(interpolated)] - interpolated).max(axis=0)

@@ -40,7 +40,7 @@ class HeatSolver(ABC):
         self.has_sources = False
         self.boundary_heat = 0.0  # J that have entered through the surface, the bottom and the sides
         self.well_heat = 0.0  # J that have entered through wells
-        self.gross_heat = 0.0  # J that wells, rivers and edges have moved in either direction
+        self.gross_heat = 0.0  # J that wells, rivers, edges and surface covers have moved in either direction
         self.areas = np.pad(grid.plan_areas, 1)  # m² [y + 2, x + 2], zero in the ring
 
     def read(self, rows: slice, stencils: tuple[Ints, Floats]) -> Floats:
@@ -60,6 +60,18 @@ class HeatSolver(ABC):
     @abstractmethod
     def restore(self, state: HeatSolverState) -> None:
         """Go on from a `checkpoint` of the same kind of solver."""
+
+    @abstractmethod
+    def surface_resistance(self) -> Floats:
+        """m²K/W [y, x] from the boundary above the grid to the centres of the top level."""
+
+    @abstractmethod
+    def set_surface_resistance(self, resistance: Floats) -> None:
+        """Replace the `surface_resistance`."""
+
+    @abstractmethod
+    def set_surface_disturbance(self, disturbance: Floats) -> None:
+        """Hold the boundary above the grid at these K [y, x]."""
 
     @abstractmethod
     def correct_at_contacts(self, tables: FreezingTables, undisturbed: Floats, has_ice: Bools) -> None:

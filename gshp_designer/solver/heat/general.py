@@ -177,10 +177,18 @@ class GeneralHeatSolver(HeatSolver):
         self._computed_levels = levels
         self._assemble()
 
+    def surface_resistance(self) -> Floats:
+        """See `HeatSolver`."""
+        return self.cells.surface_resistance()
+
     def set_surface_resistance(self, resistance: Floats) -> None:
-        """Put m²K/W [y, x] between the boundary cells above and the centres of the top level."""
+        """See `HeatSolver`."""
         self.cells.set_surface_resistance(resistance)
         self._assemble()
+
+    def set_surface_disturbance(self, disturbance: Floats) -> None:
+        """See `HeatSolver`."""
+        self.padded[0, 1:-1, 1:-1] = disturbance
 
     def _assemble(self) -> None:
         """Make each scheme's coefficients and integrator for the present flow."""

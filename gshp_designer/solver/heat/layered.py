@@ -2,19 +2,21 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from gshp_designer.arrays import Bools, Floats
+from gshp_designer.arrays import Bools, Floats, Ints
 from gshp_designer.physics.ground.freezing import FreezingTables
 from gshp_designer.solver.heat.base import HeatSolver, HeatSolverState
 from gshp_designer.solver.kernels.cell_ice import kirchhoff_jump
-from gshp_designer.solver.kernels.cells import Stencil, side_heat_loss, step_layered
+from gshp_designer.solver.kernels.cells import Stencil, Surface, side_heat_loss, spread_change, step_layered
 from gshp_designer.solver.mesh.discretisation import Levels
 from gshp_designer.solver.mesh.faces import face_conductances
 from gshp_designer.solver.mesh.grid import Grid, nodes_with_ends
 
 _STABILITY_MARGIN = 0.9  # of the longest explicit step that keeps all coefficients positive
+_NARROW = 0.9  # of the uniform cells' width; narrower cells do not shorten the step
 
 
 @dataclass(frozen=True)
@@ -22,17 +24,67 @@ class LayeredHeatSolverState(HeatSolverState):
     """The temperatures of layered ground."""
 
     disturbance: Floats  # [level, y + 2, x + 2], K
+    gross_heat: float  # J that have crossed the surface in either direction, if it has covers
+
+
+class _ImplicitCells(NamedTuple):
+    """The cells along x or y between which a step is implicit, as `spread_change` takes them."""
+
+    cells: Ints  # counting the boundary ring
+    behind: Floats  # [level, cell]
+    ahead: Floats
+
+
+class _PlanAxis:
+    """The coefficients along x or y.
+
+    Attributes:
+        behind, ahead: a_nb in W/m³K [level, cell].
+        outward: the W/m²K [level, (low, high)] that leave through the grid's two sides.
+        explicit_sum: the maximum of the two a_nb together [level], over the cells that are not narrow.
+    """
+
+    def __init__(self, edges: Floats, cell_width: float, conductivity: Floats, flow: Floats) -> None:
+        """`conductivity` and `flow`, which is C_w·v along the axis, are [level]."""
+        nodes = nodes_with_ends(edges)
+        weight_ahead = (edges - nodes[:-1]) / np.diff(nodes)
+        forward, backward = face_conductances(conductivity[:, None] / np.diff(nodes), flow[:, None], weight_ahead)
+        self.widths = np.diff(edges)
+        self.behind = forward[:, :-1] / self.widths
+        self.ahead = backward[:, 1:] / self.widths
+        self.outward = np.column_stack([backward[:, 0], forward[:, -1]])
+        is_narrow = self.widths < _NARROW * cell_width
+        is_narrow[[0, -1]] = False  # the sides of the grid are always explicit
+        self.explicit_sum = (self.behind + self.ahead)[:, ~is_narrow].max(axis=1)
+
+    def implicit_cells(self, inertia: Floats, allowance: Floats) -> _ImplicitCells | None:
+        """Both sides of all faces of the cells whose a_nb exceed the `explicit_sum` by more than an `allowance`.
+
+        That and the `inertia` C/Δt are W/m³K [level].
+        """
+        is_stiff = (self.behind + self.ahead > (self.explicit_sum + allowance)[:, None]).any(axis=0)
+        if not is_stiff.any():
+            return None
+        faces = np.pad(is_stiff[:-1] | is_stiff[1:], 1)
+        cells = np.flatnonzero(faces[:-1] | faces[1:])
+        behind = self.behind * faces[:-1] / inertia[:, None]
+        ahead = self.ahead * faces[1:] / inertia[:, None]
+        return _ImplicitCells(cells + 1, behind.take(cells, axis=1), ahead.take(cells, axis=1))
 
 
 class LayeredHeatSolver(HeatSolver):
-    """Finite volumes, explicit in plan and implicit in depth. The disturbance is zero on all six sides of the grid.
+    """Finite volumes, explicit in plan and implicit in depth.
 
-    For a cell P with the neighbours nb, and θ′ after the step,
+    The disturbance is zero on all six sides of the grid, unless surface covers set it on top. For a cell P with the
+    neighbours nb, and θ′ after the step,
 
         C·(θ′_P − θ_P)/Δt = Σ_plan a_nb·(θ_nb − θ_P) + Σ_vertical a_nb·(θ′_nb − θ′_P) + s.
 
     The coefficients a_nb in W/m³K come from the hybrid weighting in plan, and from the half-cells' resistances in
     series in depth (Patankar 1980). They depend on the level and one index only, so no array of them spans the grid.
+
+    The narrow cells at a cover's rim would ask for very short steps. Where they do, the step's change is passed through
+    an implicit step across their faces, along y and then along x. That is Douglas's approximate factorisation.
     """
 
     def __init__(self, grid: Grid, levels: Levels) -> None:
@@ -41,28 +93,48 @@ class LayeredHeatSolver(HeatSolver):
         self._levels = levels
         self._above_contacts = np.flatnonzero(np.diff(levels.layer))  # the levels that lie on another layer
         self._solution = np.zeros_like(self.disturbance)  # of the last step, before it was scaled for ice
-        self._widths = np.diff(grid.x_edges), np.diff(grid.y_edges)
 
-        west, east, outward_x = _plan_coefficients(grid.x_edges, levels.conductivity, levels.flow[:, 0])
-        south, north, outward_y = _plan_coefficients(grid.y_edges, levels.conductivity, levels.flow[:, 1])
-        self._outward = np.hstack([outward_x, outward_y]) * levels.height[:, None]  # [level, side], W/m·K
+        self._x = x = _PlanAxis(grid.x_edges, grid.cell_width, levels.conductivity, levels.flow[:, 0])
+        self._y = y = _PlanAxis(grid.y_edges, grid.cell_width, levels.conductivity, levels.flow[:, 1])
+        self._outward = np.hstack([x.outward, y.outward]) * levels.height[:, None]  # [level, side], W/m·K
         half_resistance = levels.height / (2 * levels.conductivity)
         # W/m²K [face], from the surface to the bottom
         self.vertical_conductance = 1 / (np.append(0, half_resistance) + np.append(half_resistance, 0))
         above = self.vertical_conductance[:-1] / levels.height
         below = self.vertical_conductance[1:] / levels.height
-        self._stencil = Stencil(west, east, south, north, above, below)
-        self._max_plan_sum = (west + east).max(axis=1) + (south + north).max(axis=1)  # of Σ_plan a_nb, [level]
+        self._stencil = Stencil(x.behind, x.ahead, y.behind, y.ahead, above, below)
+        self._max_plan_sum = x.explicit_sum + y.explicit_sum  # of Σ_plan a_nb, [level]
+        self._surface = Surface(np.full_like(self.areas, above[0]), np.zeros_like(self.areas))
+        self._surface_conductance = self.vertical_conductance[0] * self.areas  # W/K
+        self._has_covers = False
+        self._prepared_for: tuple[float, bytes] | None = None
 
     def checkpoint(self) -> LayeredHeatSolverState:
         """The state between two blocks."""
-        return LayeredHeatSolverState(disturbance=self.disturbance, boundary_heat=self.boundary_heat)
+        return LayeredHeatSolverState(
+            disturbance=self.disturbance, boundary_heat=self.boundary_heat, gross_heat=self.gross_heat
+        )
 
     def restore(self, state: HeatSolverState) -> None:
         """Go on from a `checkpoint`."""
         assert isinstance(state, LayeredHeatSolverState)
         self.disturbance[:] = state.disturbance
         self.boundary_heat = state.boundary_heat
+        self.gross_heat = state.gross_heat
+
+    def surface_resistance(self) -> Floats:
+        """See `HeatSolver`."""
+        return np.asarray(1 / (self._surface.coefficient[1:-1, 1:-1] * self._levels.height[0]))
+
+    def set_surface_resistance(self, resistance: Floats) -> None:
+        """See `HeatSolver`."""
+        self._surface.coefficient[1:-1, 1:-1] = 1 / (resistance * self._levels.height[0])
+        self._surface_conductance = self._surface.coefficient * self._levels.height[0] * self.areas
+        self._has_covers = True
+
+    def set_surface_disturbance(self, disturbance: Floats) -> None:
+        """See `HeatSolver`."""
+        self._surface.disturbance[1:-1, 1:-1] = disturbance
 
     def correct_at_contacts(self, tables: FreezingTables, undisturbed: Floats, has_ice: Bools) -> None:
         """See `HeatSolver`. Materials meet only at layer boundaries here."""
@@ -81,30 +153,40 @@ class LayeredHeatSolver(HeatSolver):
         """The explicit part is stable while Δt·Σ_plan a_nb ≤ C."""
         return math.ceil(seconds * float((self._max_plan_sum / heat_capacity).max()) / _STABILITY_MARGIN)
 
+    def _prepare(self, seconds: float, heat_capacity: Floats) -> None:
+        """Set up steps of `seconds`, unless the last ones were the same."""
+        if self._prepared_for == (seconds, heat_capacity.tobytes()):
+            return
+        self._prepared_for = (seconds, heat_capacity.tobytes())
+        self._capacity_share = heat_capacity / self._levels.heat_capacity
+        self._inertia = heat_capacity / seconds
+        # The two axes share what the other cells leave of the limit of stability.
+        allowance = np.maximum(_STABILITY_MARGIN * self._inertia - self._max_plan_sum, 0) / 2
+        self._implicit: list[tuple[Floats, _ImplicitCells]] = []  # with the disturbance, its second axis along theirs
+        for axis, field in ((self._y, self.disturbance), (self._x, self.disturbance.transpose(0, 2, 1))):
+            if cells := axis.implicit_cells(self._inertia, allowance):
+                self._implicit.append((field, cells))
+
     def step(self, seconds: float, heat_capacity: Floats) -> None:
         """See `HeatSolver`."""
-        loss = side_heat_loss(self.disturbance, self._outward, *self._widths)  # W, at the old temperatures
-        capacity_share = heat_capacity / self._levels.heat_capacity
-        inertia = heat_capacity / seconds
-        step_layered(self.disturbance, self._solution, self.source, self._stencil, inertia, capacity_share)
-        for end in (0, -1):  # the surface and the bottom, at the new temperatures
-            loss += self.vertical_conductance[end] * float(np.vdot(self._solution[end], self.areas))
-        self.boundary_heat -= loss * seconds
+        self._prepare(seconds, heat_capacity)
+        disturbance = self.disturbance
+        solution = self._solution
+        surface = self._surface
+        loss = side_heat_loss(disturbance, self._outward, self._x.widths, self._y.widths)  # W, at the old temperatures
+        old_values = [np.ascontiguousarray(field[:, implicit.cells]) for field, implicit in self._implicit]
+        step_layered(disturbance, solution, self.source, self._stencil, surface, self._inertia, self._capacity_share)
+        for (field, implicit), before in zip(self._implicit, old_values, strict=True):
+            spread_change(field, before, *implicit)
+
+        # The surface and the bottom, at the new temperatures.
+        through_surface = float(np.vdot(surface.disturbance - solution[0], self._surface_conductance))
+        loss += self.vertical_conductance[-1] * float(np.vdot(solution[-1], self.areas))
+        self.boundary_heat += (through_surface - loss) * seconds
+        if self._has_covers:
+            self.gross_heat += abs(through_surface) * seconds
 
     def stored_heat(self) -> float:
         """See `HeatSolver`."""
         per_level = self.disturbance.reshape(len(self.disturbance), -1) @ self.areas.ravel()
         return float(per_level @ (self._levels.height * self._levels.heat_capacity))
-
-
-def _plan_coefficients(edges: Floats, conductivity: Floats, flow: Floats) -> tuple[Floats, Floats, Floats]:
-    """The coefficients along x or y, for each level's `conductivity` and `flow` (C_w·v along the axis).
-
-    Returns a_nb to the cells behind and ahead, each W/m³K [level, cell], and the W/m²K [level, (low, high)] that leave
-    through the grid's two sides.
-    """
-    nodes = nodes_with_ends(edges)
-    weight_ahead = (edges - nodes[:-1]) / np.diff(nodes)
-    forward, backward = face_conductances(conductivity[:, None] / np.diff(nodes), flow[:, None], weight_ahead)
-    widths = np.diff(edges)
-    return forward[:, :-1] / widths, backward[:, 1:] / widths, np.column_stack([backward[:, 0], forward[:, -1]])

@@ -7,9 +7,10 @@ import numpy as np
 
 from gshp_designer.arrays import Floats
 from gshp_designer.physics.ground.freezing import FreezingTables
+from gshp_designer.project.base.dates import HOUR
 from gshp_designer.project.site.ground import Ground
 from gshp_designer.project.site.surface import Building, CoveredArea, WarmerArea
-from gshp_designer.solver.heat.general import GeneralHeatSolver
+from gshp_designer.solver.heat.base import HeatSolver
 from gshp_designer.solver.mesh.discretisation import OPEN_GROUND, floor_resistances, surface_cover_at
 from gshp_designer.solver.mesh.grid import Grid, points_within_cells
 from gshp_designer.solver.undisturbed.profile import DailyTable, UndisturbedProfile
@@ -17,6 +18,10 @@ from gshp_designer.solver.undisturbed.profile import DailyTable, UndisturbedProf
 _SAMPLES = 6  # along each side of a cell, to find the share of it under each cover
 _GRADIENT_DEPTH = 0.002  # m across which the natural heat flux at the surface is read
 _TOP_LAYER = 0
+_SEASONAL_DEPTH = 3.0  # m: about the depth over which the seasons fade to 1/e
+_MAX_CHANGE_IN_STEP = 0.6  # K at the soil's surface. An implicit step errs by up to an eighth of that, further down.
+_MAX_FOURIER_IN_FROST = 0.18  # α·Δt/h² of the narrowest cell, unfrozen
+_MIN_FROST_STEP_HOURS = 2
 
 
 class SurfaceCovers:
@@ -28,11 +33,14 @@ class SurfaceCovers:
 
         1/R = Σ w_i/(R_half + R_i),    θ = R·Σ w_i·θ_i/(R_half + R_i).
 
-    `areas` are the m² that the cells give each cover. Hours count from 1 January, 00:00.
+    `areas` are the m² that the cells give each cover. `max_step_hours` is the longest step of the grid that follows
+    the covers' changes: a few days under the seasons, and one day under the weather. Latent heat is settled after each
+    step, so under frost `max_frost_step_hours` keeps a front from crossing the narrow cells at a rim within one.
+    Hours count from 1 January, 00:00.
     """
 
     def __init__(
-        self, ground: Ground, grid: Grid, profile: UndisturbedProfile, tables: FreezingTables, heat: GeneralHeatSolver
+        self, ground: Ground, grid: Grid, profile: UndisturbedProfile, tables: FreezingTables, heat: HeatSolver
     ) -> None:
         self._heat = heat
         self._tables = tables
@@ -41,19 +49,28 @@ class SurfaceCovers:
 
         shares = _area_shares(ground, grid)
         self.areas: Floats = (shares[:-1] * grid.plan_areas).sum(axis=(1, 2))
-        self._half_resistance = heat.cells.surface_resistance()
+        self._half_resistance = heat.surface_resistance()
         conductances = shares / (self._half_resistance + floor_resistances(ground)[:, None, None])
         self._resistance = 1 / conductances.sum(axis=0)
         self._weights = conductances[:-1] * self._resistance  # [cover, y, x]
         heat.set_surface_resistance(self._resistance)
 
+        # A floor and the soil below it divide a change of θ_i between them.
+        soil_resistance = _SEASONAL_DEPTH / ground.layers[_TOP_LAYER].conductivities[2]
+        at_soil = self._disturbance.table * soil_resistance / (soil_resistance + floor_resistances(ground)[:-1])
+        daily_change = float(np.abs(np.diff(at_soil, axis=0)).max(initial=1e-9))
+        self.max_step_hours = 24 * max(int(_MAX_CHANGE_IN_STEP / daily_change), 1)
+        top_layer = ground.layers[_TOP_LAYER]
+        min_width = min(np.diff(grid.x_edges).min(), np.diff(grid.y_edges).min())
+        crossing_hours = min_width**2 * top_layer.heat_capacity / top_layer.conductivity / HOUR
+        self.max_frost_step_hours = float(np.clip(_MAX_FOURIER_IN_FROST * crossing_hours, _MIN_FROST_STEP_HOURS, 24))
+
     def _boundary_values(self, by_cover: Floats) -> Floats:
         return np.asarray(np.einsum("p,pyx->yx", by_cover, self._weights))
 
-    def set_boundary_values(self, first_hour: int, last_hour: int) -> None:
-        """Set the top of the grid for a step between these hours."""
-        mean = (self._disturbance.at(first_hour) + self._disturbance.at(last_hour)) / 2
-        self._heat.padded[0, 1:-1, 1:-1] = self._boundary_values(mean)
+    def set_boundary_values(self, hour: int) -> None:
+        """Set the top of the grid for a step that ends at `hour`. The step is implicit in depth."""
+        self._heat.set_surface_disturbance(self._boundary_values(self._disturbance.at(hour)))
 
     def surface_change(self, hour: int) -> Floats:
         """The K [y, x] by which the soil's surface, under any floor, differs from the natural one."""

@@ -25,13 +25,26 @@ class Stencil(NamedTuple):
     east: Floats  # [level, x]
     south: Floats  # [level, y]
     north: Floats  # [level, y]
-    above: Floats  # [level]
+    above: Floats  # [level]; for the top level, that of the `Surface` holds instead
     below: Floats  # [level]
+
+
+class Surface(NamedTuple):
+    """The boundary above the top level. Arrays are [y + 2, x + 2]."""
+
+    coefficient: Floats  # W/m³K, as in `Stencil`
+    disturbance: Floats  # K
 
 
 @kernel
 def step_layered(
-    disturbance: Floats, solution: Floats, source: Floats, stencil: Stencil, inertia: Floats, relaxation: Floats
+    disturbance: Floats,
+    solution: Floats,
+    source: Floats,
+    stencil: Stencil,
+    surface: Surface,
+    inertia: Floats,
+    relaxation: Floats,
 ) -> None:
     """One time step, explicit along x and y and implicit along z. Changes `disturbance`, and overwrites `solution`.
 
@@ -39,23 +52,25 @@ def step_layered(
 
         C/Δt·(u* − u) = Σ_x,y a·(u_neighbour − u) + Σ_z a·(u*_neighbour − u*) + S,
 
-    with u* = 0 above the top and below the bottom. `inertia` [level] is C/Δt in W/m³K. The columns are solved side by
-    side with the Thomas algorithm. Then u moves by `relaxation` [level] of the way to u*, which lets a level with ice
-    take its step with a smaller heat capacity than its own.
+    with the `surface` above the top and u* = 0 below the bottom. `inertia` [level] is C/Δt in W/m³K. The columns are
+    solved side by side with the Thomas algorithm. It eliminates upward, so that only the last pivot varies in plan.
+    Then u moves by `relaxation` [level] of the way to u*, which lets a level with ice take its step with a smaller
+    heat capacity than its own.
     """
     levels, rows, columns = disturbance.shape
-    from_below = np.empty(levels)  # after the elimination, u*[k] = solution[k] + from_below[k]·u*[k + 1]
-    for k in range(levels):
-        from_above = stencil.above[k] if k else 0.0
-        eliminated = from_above * from_below[k - 1] if k else 0.0
-        pivot = 1 / (inertia[k] + stencil.above[k] + stencil.below[k] - eliminated)
-        from_below[k] = stencil.below[k] * pivot
+    from_above = np.zeros(levels + 1)  # after the elimination, u*[k] = solution[k] + from_above[k]·u*[k − 1]
+    diagonal = 0.0
+    for k in range(levels - 1, -1, -1):
+        diagonal = inertia[k] + stencil.below[k] * (1 - from_above[k + 1])  # without the level above
+        pivot = 1 / (diagonal + stencil.above[k]) if k else 1.0
+        from_above[k] = stencil.above[k] * pivot
         west = stencil.west[k]
         east = stencil.east[k]
         u = disturbance[k]
         level_source = source[k]
         solved = solution[k]
-        upper = solution[k - 1] if k else level_source  # the top has no level above, and weighs this with zero
+        # The bottom has no level below, and weighs another array with zero.
+        lower, from_below = (solution[k + 1], stencil.below[k]) if k < levels - 1 else (level_source, 0.0)
         for j in range(1, rows - 1):
             south = stencil.south[k, j - 1]
             north = stencil.north[k, j - 1]
@@ -64,16 +79,56 @@ def step_layered(
                 here = u[j, i + 1]
                 heat = centre * here + south * u[j - 1, i + 1] + north * u[j + 1, i + 1]
                 heat += west[i] * (u[j, i] - here) + east[i] * (u[j, i + 2] - here)
-                solved[j, i + 1] = (heat + level_source[j, i + 1] + from_above * upper[j, i + 1]) * pivot
-    for k in range(levels - 1, -1, -1):
+                solved[j, i + 1] = (heat + level_source[j, i + 1] + from_below * lower[j, i + 1]) * pivot
+
+    old = disturbance[0].ravel()
+    new = solution[0].ravel()
+    coefficient = surface.coefficient.ravel()
+    boundary = surface.disturbance.ravel()
+    share = relaxation[0]
+    for n in range(len(old)):
+        new[n] = (new[n] + coefficient[n] * boundary[n]) / (diagonal + coefficient[n])
+        old[n] += share * (new[n] - old[n])
+    for k in range(1, levels):
         old = disturbance[k].ravel()
         new = solution[k].ravel()
+        upper = solution[k - 1].ravel()
+        weight = from_above[k]
         share = relaxation[k]
-        # The bottom has no level below, and weighs another array with zero.
-        lower, weight = (solution[k + 1].ravel(), from_below[k]) if k < levels - 1 else (source[k].ravel(), 0.0)
         for n in range(len(old)):
-            new[n] += weight * lower[n]
+            new[n] += weight * upper[n]
             old[n] += share * (new[n] - old[n])
+
+
+@kernel
+def spread_change(disturbance: Floats, before: Floats, cells: Ints, behind: Floats, ahead: Floats) -> None:
+    """Make a step implicit along the second axis, in some of its `cells`. Changes `disturbance`.
+
+    `before` is `disturbance[:, cells]` as it was before the step. The step's change δ there is replaced by the δ′ of
+
+        δ′ − behind·(δ′_behind − δ′) − ahead·(δ′_ahead − δ′) = δ.
+
+    `behind` and `ahead` [level, cell] are a·Δt/C towards the previous and the next of the `cells`. They are zero where
+    that is no neighbour.
+    """
+    levels, count, width = before.shape
+    from_ahead = np.empty(count)  # after the elimination, δ′[n] = change[n] + from_ahead[n]·δ′[n + 1]
+    change = np.zeros((count + 2, width))  # with a line of zeros at each end
+    for k in range(levels):
+        for n in range(count):
+            from_behind = behind[k, n]
+            eliminated = from_behind * from_ahead[n - 1] if n else 0.0
+            pivot = 1 / (1 + from_behind + ahead[k, n] - eliminated)
+            from_ahead[n] = ahead[k, n] * pivot
+            cell = np.uint64(cells[n])
+            for i in range(width):
+                change[n + 1, i] = (disturbance[k, cell, i] - before[k, n, i] + from_behind * change[n, i]) * pivot
+        for n in range(count - 1, -1, -1):
+            weight = from_ahead[n]
+            cell = np.uint64(cells[n])
+            for i in range(width):
+                change[n + 1, i] += weight * change[n + 2, i]
+                disturbance[k, cell, i] = before[k, n, i] + change[n + 1, i]
 
 
 @kernel

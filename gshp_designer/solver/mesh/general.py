@@ -16,8 +16,10 @@ from gshp_designer.project.analysis.scenario import Scenario
 from gshp_designer.project.base.dates import HOUR
 from gshp_designer.project.model import Project
 from gshp_designer.project.site.initial_state import StateStart
+from gshp_designer.project.site.mixing import WATER_HEAT_CAPACITY
 from gshp_designer.project.site.placed import Borehole
 from gshp_designer.solver.mesh.discretisation import running_boreholes
+from gshp_designer.solver.mesh.faces import CENTRAL_PECLET
 from gshp_designer.solver.mesh.grading import Grading, RefinementZone
 from gshp_designer.solver.mesh.grid import Frame, Grid
 from gshp_designer.solver.mesh.layered import (
@@ -38,6 +40,8 @@ from gshp_designer.solver.mesh.resolution import RESOLUTIONS, Resolution
 _MIN_CELLS_TO_EDGE = 4  # between a borehole and an edge of the model
 _MEMORY_FACTOR = 4  # of a cell of the general heat solver, over one of the layered solver
 _TIGHT = 1e-12  # m/s: a hydraulic conductivity up to this carries no water
+_COVER_CELL = 2.0  # m: a usual cell under a surface cover
+_COVER_DEPTH = 20.0  # m, below which too little of a cover's heat enters a fast flow for its smearing to matter
 
 
 def is_layered(project: Project, scenario: Scenario) -> bool:
@@ -47,8 +51,20 @@ def is_layered(project: Project, scenario: Scenario) -> bool:
         len(set(rock.conductivities)) > 1 or rock.longitudinal_dispersivity or rock.transverse_dispersivity
         for rock in ground.rocks
     )
-    varies_in_plan = project.groundwater or ground.zones or ground.patches or ground.edges.given or scenario.start_from
-    return not (depends_on_direction or varies_in_plan) and project.simulation.advanced == Numerics()
+    varies_in_plan = project.groundwater or ground.zones or ground.edges.given or scenario.start_from
+    is_general = depends_on_direction or varies_in_plan or _has_fast_flow_under_covers(project)
+    return not is_general and project.simulation.advanced == Numerics()
+
+
+def _has_fast_flow_under_covers(project: Project) -> bool:
+    """Whether groundwater carries a surface cover's heat off so fast that the hybrid weighting would smear it."""
+    ground = project.ground
+    return bool(ground.patches) and any(
+        WATER_HEAT_CAPACITY * math.hypot(*project.regional_flow(layer)) * _COVER_CELL
+        > CENTRAL_PECLET * layer.conductivity
+        for top, layer in zip(ground.layer_tops, ground.layers, strict=True)
+        if top < _COVER_DEPTH
+    )
 
 
 def aquifer_base(project: Project) -> float:
@@ -70,19 +86,19 @@ def grid_for(project: Project, scenario: Scenario) -> Grid | None:
     Boreholes that are switched off have no say in the cells that the others get.
     """
     resolution = RESOLUTIONS[project.simulation.quality]
-    layered = is_layered(project, scenario)
-    if layered and not project.boreholes:
+    only_boreholes = is_layered(project, scenario) and not project.ground.patches
+    if only_boreholes and not project.boreholes:
         return None
     # An idle circuit keeps its cells, so that a borefield with and without its neighbours is compared on one grid.
     enabled = tuple(borehole for borehole in project.boreholes if borehole.enabled)
     in_use = enabled if running_boreholes(project, scenario) else ()
 
     def grid_of(site: Project) -> Grid:
-        if layered:
+        if only_boreholes:
             return layered_grid(site, scenario.total_hours * HOUR, resolution)
         return general_grid(site, scenario, resolution)
 
-    if len(in_use) < len(project.boreholes) and (in_use or not layered):
+    if len(in_use) < len(project.boreholes) and (in_use or not only_boreholes):
         grid = grid_of(project.model_copy(update={"boreholes": in_use}))
         if grid.cell_width >= 2 * max(borehole.radius for borehole in project.boreholes):  # as the shells need
             return extended_to_boreholes(grid, project, resolution)
@@ -90,7 +106,7 @@ def grid_for(project: Project, scenario: Scenario) -> Grid | None:
 
 
 def general_grid(project: Project, scenario: Scenario, resolution: Resolution) -> Grid:
-    """The grid for a site whose cells differ within a level."""
+    """The grid for a site that is more than boreholes in layers."""
     seconds = scenario.total_hours * HOUR
     finest = project.simulation.advanced.cell_size
     frame = _frame(project, scenario)
@@ -118,7 +134,7 @@ def general_grid(project: Project, scenario: Scenario, resolution: Resolution) -
         )
     z_edges = _depth_edges(project, refinement.depth, reach, resolution)
     grid = Grid(frame, plan_edges[0], plan_edges[1], z_edges, cell_width)
-    check_size(grid, _MEMORY_FACTOR)
+    check_size(grid, 1 if is_layered(project, scenario) else _MEMORY_FACTOR)
     return grid
 
 

@@ -36,8 +36,8 @@ class _VerticalLines:
         self._linear_stencils = grid.linear_stencils(points[None])
         self._is_inside = grid.contains(*points.T)
         self._rocks = grid_model.rocks[grid.cells_at(slice(None), points[None])]
-        # The near field is calibrated to the spline's blur. Elsewhere that would smear the general solver's fronts.
-        self._reads_linearly = np.full(len(points), grid_model.general is not None)
+        # The near field is calibrated to the spline's blur. Elsewhere that would smear fronts and a cover's rim.
+        self._reads_linearly = np.full(len(points), bool(grid_model.general or grid_model.surface_covers))
         if borefield:
             axes = grid.frame.to_grid(borefield.segments.axes.at_depths(depths))
             to_borehole = np.linalg.norm(axes - points[:, None], axis=2).min(axis=1)

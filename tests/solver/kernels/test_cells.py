@@ -25,19 +25,39 @@ def test_a_step_is_explicit_in_plan_and_implicit_in_depth(step):
     start, source = rng.normal(size=(2, NZ, NY, NX))
     inertia = 5 + rng.random(NZ)
     relaxation = rng.random(NZ)
+    to_surface, at_surface = rng.random((2, NY, NX))
+    surface = cells.Surface(np.pad(to_surface, 1), np.pad(at_surface, 1))
 
     explicit = inertia[:, None, None] * start + source
     for k in range(NZ):
         explicit[k] += start[k] @ exchange_matrix(stencil.west[k], stencil.east[k]).T
         explicit[k] += exchange_matrix(stencil.south[k], stencil.north[k]) @ start[k]
-    implicit = np.diag(inertia) - exchange_matrix(stencil.above, stencil.below)
-    expected = np.linalg.solve(implicit, explicit.reshape(NZ, -1)).reshape(start.shape)
+    explicit[0] += to_surface * at_surface
+    expected = np.empty_like(start)
+    for j, i in np.ndindex(NY, NX):
+        above = np.append(to_surface[j, i], stencil.above[1:])
+        expected[:, j, i] = np.linalg.solve(np.diag(inertia) - exchange_matrix(above, stencil.below), explicit[:, j, i])
 
     disturbance = np.pad(start, RING)
     solution = np.zeros_like(disturbance)
-    step(disturbance, solution, np.pad(source, RING), stencil, inertia, relaxation)
+    step(disturbance, solution, np.pad(source, RING), stencil, surface, inertia, relaxation)
     assert solution == pytest.approx(np.pad(expected, RING))
     assert disturbance == pytest.approx(np.pad(start + relaxation[:, None, None] * (expected - start), RING))
+
+
+@checks(cells, "spread_change")
+def test_a_change_is_spread_by_an_implicit_step_between_the_chosen_cells():
+    rng = np.random.default_rng(5)
+    chosen = np.array([0, 1, 3, 4])
+    before, change = rng.normal(size=(2, NZ, NY, NX))
+    behind, ahead = rng.random((2, NZ, len(chosen))) * np.array([[[0, 1, 0, 1]], [[1, 0, 1, 0]]])
+    expected = before + change
+    for k in range(NZ):
+        implicit = np.eye(len(chosen)) - exchange_matrix(behind[k], ahead[k])
+        expected[k, chosen] = before[k, chosen] + np.linalg.solve(implicit, change[k, chosen])
+    disturbance = before + change
+    cells.spread_change(disturbance, before.take(chosen, axis=1), chosen, behind, ahead)
+    assert disturbance == pytest.approx(expected)
 
 
 @checks(cells, "side_heat_loss")
