@@ -2,8 +2,6 @@
 import sys
 from pathlib import Path
 
-from PyInstaller.utils.hooks import copy_metadata
-
 sys.path.insert(0, SPECPATH)
 from bundling import contents, icons, licences, macos
 from bundling.product import CONSOLE, INSTALLER, ROOT, WINDOW
@@ -15,7 +13,7 @@ found = Analysis(
     list(map(str, entries.values())),
     pathex=[str(ROOT)],
     hiddenimports=contents.own_modules(),
-    datas=[*contents.own_data(), *copy_metadata("pyamg")],  # pyamg looks its version up when it is imported
+    datas=contents.own_data(),
     excludes=contents.UNUSED_MODULES,
 )
 files = [entry for entry in found.binaries + found.datas if contents.is_wanted(*entry)]

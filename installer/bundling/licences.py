@@ -20,7 +20,7 @@ _CODE = (".py", ".pyc", ".pyi")
 
 # Texts that wheels leave out: for a distribution, and for a native library by the start of its file's name.
 _LGPL_3 = ("LGPL-3.0", "GPL-3.0")  # the first is a supplement to the second
-_FOR_DISTRIBUTIONS = {"pyamg": ("pyamg",), "pyside6-essentials": _LGPL_3, "shiboken6": _LGPL_3}
+_FOR_DISTRIBUTIONS = {"pyside6-essentials": _LGPL_3, "shiboken6": _LGPL_3}
 _FOR_LIBRARIES = {
     "aec": ("libaec",), "crypto": ("Apache-2.0",), "curl": ("curl", "Apache-2.0"), "geos": ("LGPL-2.1",),
     "icu": ("ICU",), "nghttp2": ("nghttp2",), "quadmath": ("LGPL-2.1",), "tiff": ("libtiff",),

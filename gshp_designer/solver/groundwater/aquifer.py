@@ -18,15 +18,19 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import coo_array, csr_array, diags_array
+from numpy.typing import NDArray
+from scipy.sparse import csr_array
 
 from gshp_designer.arrays import Bools, Floats, Ints
 from gshp_designer.project.plant.wells import Well
 from gshp_designer.project.site.ground import Edges, Ground
 from gshp_designer.project.site.groundwater import Groundwater, River
+from gshp_designer.solver.groundwater.multigrid import network_of
 from gshp_designer.solver.heat.coefficients import X, Y, Z
+from gshp_designer.solver.kernels.networks import Network
 from gshp_designer.solver.mesh.discretisation import rocks_in
 from gshp_designer.solver.mesh.grid import Grid, centres
+from gshp_designer.solver.stopping import stop_if_asked
 
 TIGHT = -1
 """In place of a node's number, for a cell that carries no water."""
@@ -48,12 +52,12 @@ _MAX_PADDING = 1e7  # m
 class Links(NamedTuple):
     """The links of the network. Arrays are [link]. One to a fixed head or a river has its node at both ends."""
 
-    axis: Ints
-    ends: Ints  # [(behind, ahead), link]: the nodes
+    axis: NDArray[np.int8]
+    ends: NDArray[np.int32]  # [(behind, ahead), link]: the nodes
     resistance: Floats  # [(behind, ahead), link]: δ/(K·A) in s/m²; zero at an end that is no cell
     driving_head: Floats  # d, m
     regional_head: Floats  # m: the regional gradient's part of d
-    face: Ints  # its face in the heat grid's flat arrays, or −1; for a river, the river's number
+    face: NDArray[np.int32]  # its face in the heat grid's flat arrays, or −1; for a river, the river's number
 
 
 class Aquifer:
@@ -109,15 +113,20 @@ class Aquifer:
         has_aquifer = self.top_node >= 0
         self.recharge[self.top_node[has_aquifer]] = water.recharge * grid.plan_areas[has_aquifer]
 
-        groups = [self._links_along(axis, ground.edges) for axis in (X, Y, Z)]
-        groups += [self._links_to(river, number) for number, river in enumerate(water.rivers)]
-        self.links = links = Links(*(np.concatenate(parts, axis=-1) for parts in zip(*groups, strict=True)))
-        signs = (links.resistance > 0) * np.array([[1.0], [-1.0]])
-        rows = np.tile(np.arange(len(links.axis)), 2)
-        entries = (signs.ravel(), (rows, links.ends.ravel()))
-        self.difference = csr_array(coo_array(entries, (len(links.axis), self.count)))
-        self.outward = signs.sum(axis=0)
+        self.links = links = self._all_links(ground.edges)
+        is_cell = links.resistance > 0
+        self.outward = is_cell[BEHIND].astype(np.int8) - is_cell[AHEAD]
+        signs = (is_cell.T * np.array([1.0, -1.0])).ravel()
+        row_starts = np.arange(0, len(signs) + 1, 2, dtype=np.int32)
+        self.difference = csr_array((signs, links.ends.T.ravel(), row_starts), (len(links.axis), self.count))
         self._links_on_faces = np.flatnonzero((links.axis != RIVER) & (links.face >= 0))
+        on_faces = links.axis[self._links_on_faces], links.face[self._links_on_faces]
+        self._faces = np.ravel_multi_index(on_faces, (3, math.prod(self._heat_shape)))  # of those links, flat
+
+    def _all_links(self, edges: Edges) -> Links:
+        groups = [self._links_along(axis, edges) for axis in (X, Y, Z)]
+        groups += [self._links_to(river, number) for number, river in enumerate(self._water.rivers)]
+        return Links(*(np.concatenate(parts, axis=-1) for parts in zip(*groups, strict=True)))
 
     def _locate_in(self, heat_grid: Grid) -> tuple[Ints, Ints]:
         """`heat_cell` and `nearest_heat_cell`."""
@@ -174,6 +183,7 @@ class Aquifer:
 
     def _links_along(self, axis: int, edges: Edges) -> Links:
         """The links between neighbouring nodes along an axis, and from nodes to the fixed heads at its ends."""
+        stop_if_asked()
         dimension = 2 - axis  # of arrays [level, y, x]
         node = np.pad(self.node, 1, constant_values=TIGHT)
         fixed_head = np.zeros(node.shape)
@@ -194,13 +204,14 @@ class Aquifer:
         in_heat_grid = np.array(behind) - [[0], [self.padding[Y][0]], [self.padding[X][0]]]
         lowest = np.where(np.arange(3) == dimension, 0, 1)[:, None]
         inside = ((in_heat_grid >= lowest) & (in_heat_grid < np.array(self._heat_shape)[:, None] - 1)).all(axis=0)
+        face = np.ravel_multi_index(tuple(in_heat_grid), self._heat_shape, "clip")
         return Links(
-            axis=np.full(len(inside), axis),
-            ends=np.where(ends >= 0, ends, ends[::-1]),
+            axis=np.full(len(inside), axis, np.int8),
+            ends=np.where(ends >= 0, ends, ends[::-1]).astype(np.int32),
             resistance=np.array([resistances[0][behind], resistances[1][ahead]]),
             driving_head=regional_head + fixed_head[behind] - fixed_head[ahead],
             regional_head=regional_head,
-            face=np.where(inside, np.ravel_multi_index(tuple(in_heat_grid), self._heat_shape, "clip"), -1),
+            face=np.where(inside, face, -1).astype(np.int32),
         )
 
     def _links_to(self, river: River, number: int) -> Links:
@@ -218,24 +229,25 @@ class Aquifer:
         nodes = self.top_node[y[touched], x[touched]][areas > 1e-9]
         areas = areas[areas > 1e-9]
         return Links(
-            axis=np.full(len(nodes), RIVER),
-            ends=np.array([nodes, nodes]),
+            axis=np.full(len(nodes), RIVER, np.int8),
+            ends=np.array([nodes, nodes], np.int32),
             resistance=np.array([1 / (river.leakance * areas), np.zeros(len(nodes))]),
             driving_head=np.full(len(nodes), -river.level),
             regional_head=np.zeros(len(nodes)),
-            face=np.full(len(nodes), number),
+            face=np.full(len(nodes), number, np.int32),
         )
 
     def on_faces(self, flow: Floats) -> Floats:
         """The links' `flow` on the heat grid's faces, as [axis, face]."""
         across = np.zeros((3, math.prod(self._heat_shape)))
-        links = self._links_on_faces
-        across[self.links.axis[links], self.links.face[links]] = flow[links]
+        across.ravel()[self._faces] = flow[self._links_on_faces]
         return across
 
-    def matrix(self, conductance: Floats) -> csr_array:
-        """Dᵀ·c·D: the m³/s that leave each node per metre of each node's head, for the links' `conductance` c."""
-        return csr_array(self.difference.T @ diags_array(conductance) @ self.difference)
+    def network(self, conductance: Floats) -> Network:
+        """Dᵀ·c·D for the links' `conductance` c: the m³/s that leave each node per metre of each node's head."""
+        to_fixed_heads = np.flatnonzero(self.outward)
+        leakage = np.bincount(self.links.ends[BEHIND, to_fixed_heads], conductance[to_fixed_heads], self.count)
+        return network_of(self.links.ends, conductance, leakage.astype(float))
 
     def saturated_share(self, rise: Floats, columns: tuple[Ints | slice, ...]) -> Floats:
         """The uppermost aquifer's transmissivity after its water table has risen by `rise` m, over that before.

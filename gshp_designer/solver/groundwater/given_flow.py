@@ -180,5 +180,5 @@ def _diverted_flow(ground: Ground, grid: Grid, flowing: FlowingLayer, zones: lis
     aquifer = Aquifer(ground, water, (), ground.stated_bottom, grid, 0.0)
     conductance = 1 / aquifer.links.resistance.sum(axis=0)
     driving_head = aquifer.links.driving_head
-    heads = Multigrid().solve(aquifer.matrix(conductance), -(aquifer.difference.T @ (conductance * driving_head)))
+    heads = Multigrid(aquifer.network(conductance)).solve(-(aquifer.difference.T @ (conductance * driving_head)))
     return aquifer.on_faces(conductance * (aquifer.difference @ heads + driving_head))

@@ -14,10 +14,11 @@ from scipy.sparse import csr_array
 from gshp_designer.arrays import Floats
 from gshp_designer.project.site.groundwater import Groundwater
 from gshp_designer.solver.groundwater.aquifer import BEHIND, RIVER, Aquifer
-from gshp_designer.solver.groundwater.multigrid import Multigrid, MultigridState
+from gshp_designer.solver.groundwater.multigrid import Multigrid
 from gshp_designer.solver.groundwater.reduced_model import ReducedHeadModel
 from gshp_designer.solver.heat.coefficients import X, Y, Z
 from gshp_designer.solver.output.blocks import SimulationError
+from gshp_designer.solver.stopping import stop_if_asked
 from gshp_designer.text.messages import Message
 
 MAX_FLUX_RESIDUAL = 0.05
@@ -41,7 +42,6 @@ class HeadSolverState:
     relative_conductivity: Floats | None  # [node]
     relative_density_excess: Floats | None  # [node]
     amplitudes: Floats  # [mode], of the pumps' modes
-    solver: MultigridState
 
 
 class HeadSolver:
@@ -60,15 +60,15 @@ class HeadSolver:
         """`inflows` [pump, node] is what a unit rate of each pump adds to the nodes. The run lasts `seconds`."""
         links = aquifer.links
         self.aquifer = aquifer
-        self._solver = Multigrid()
         self.is_unconfined = water.aquifer == "unconfined"
         self.river_links = np.flatnonzero(links.axis == RIVER)
         self._bed_depth = np.array([river.bed_depth for river in water.rivers])[links.face[self.river_links]]
         in_top_aquifer = aquifer.is_top_aquifer[aquifer.cells][links.ends].all(axis=0)
-        self._top_links = np.flatnonzero((links.axis < Z) & in_top_aquifer)  # horizontal; they follow the water table
+        # The horizontal links that follow the water table.
+        self._top_links = np.flatnonzero((links.axis < Z) & in_top_aquifer & self.is_unconfined)
         far_field = _far_field_share(aquifer, water)[links.ends[BEHIND, self._top_links]]
         self._far_field_head = links.regional_head[self._top_links] * far_field
-        self._descents = aquifer.link_descents()
+        self._descents = aquifer.link_descents() if water.buoyancy else np.zeros(0)
         self.relative_conductivity: Floats | None = None
         self.relative_density_excess: Floats | None = None
 
@@ -77,7 +77,7 @@ class HeadSolver:
         self.linear_flow = np.zeros(len(links.axis))
         at_rest = np.zeros(aquifer.count)
         self.natural, self.natural_flow, self.conductance = self._solve(at_rest, aquifer.recharge, _NATURAL_TOLERANCE)
-        self.modes = ReducedHeadModel(aquifer.matrix(self.conductance), aquifer.storage, inflows, seconds)
+        self.modes = ReducedHeadModel(aquifer.network(self.conductance), aquifer.storage, inflows, seconds)
         self.linear = self.natural
         self.linear_flow = self.natural_flow
         self.correction = np.zeros(aquifer.count)
@@ -93,7 +93,6 @@ class HeadSolver:
             relative_conductivity=self.relative_conductivity,
             relative_density_excess=self.relative_density_excess,
             amplitudes=self.modes.amplitudes,
-            solver=self._solver.checkpoint(),
         )
 
     def restore(self, state: HeadSolverState) -> None:
@@ -105,7 +104,6 @@ class HeadSolver:
         self.relative_conductivity = state.relative_conductivity
         self.relative_density_excess = state.relative_density_excess
         self.modes.amplitudes = state.amplitudes
-        self._solver.restore(state.solver)
 
     @property
     def flow(self) -> Floats:
@@ -155,7 +153,9 @@ class HeadSolver:
             unbalanced = inflow - aquifer.difference.T @ flow
             # Rounding is no reason to solve: an undisturbed regional flow balances as it is.
             unbalanced[np.abs(unbalanced) < 1e-12 * self._throughflow(flow)] = 0
-            heads = heads + self._solver.solve(aquifer.matrix(conductance), unbalanced, 1e-3 * tolerance)
+            if unbalanced.any():
+                heads = heads + Multigrid(aquifer.network(conductance)).solve(unbalanced, 1e-3 * tolerance)
+            stop_if_asked()
             balanced_flow = self._darcy_flow(heads, conductance, driving_head)
             next_conductance, driving_head = self._link_properties(heads)
             residuals.append(self._residual(self._darcy_flow(heads, next_conductance, driving_head), balanced_flow))

@@ -121,7 +121,8 @@ class HeadObservations:
         self._solver = solver
         self._read = as_matrix(observed, aquifer.count)
         self._read_screens = as_matrix(screens, aquifer.count)
-        self._per_mode = (self._read @ solver.modes.shapes.T).T  # [mode, observation]
+        shapes = solver.modes.shapes
+        self._per_mode = np.array([self._read @ shape for shape in shapes]).reshape(len(shapes), len(items))
         self._regional = regional_head(project, water, np.array([(item.x, item.y) for item in items]).reshape(-1, 2))
         self.above_regional = self._read @ solver.natural
         self.natural = self._regional + self.above_regional

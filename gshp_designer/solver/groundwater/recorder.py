@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from gshp_designer.arrays import Bools, Floats
 from gshp_designer.project.analysis.scenario import Scenario
@@ -223,11 +224,13 @@ class _WaterBudget:
         self._groundwater = groundwater
         solver = groundwater.solver
         aquifer = groundwater.aquifer
-        is_river = aquifer.links.axis == RIVER
+        links = np.flatnonzero(aquifer.outward)
+        term = np.where(aquifer.links.axis[links] == RIVER, 0, 1)
         # [(rivers, edges), link]: ±1, to turn a link's flow into what enters the ground
-        self._entering = -aquifer.outward * np.array([is_river, ~is_river])
+        self._entering = csr_array((-1.0 * aquifer.outward[links], (term, links)), (2, len(aquifer.outward)))
         self._natural = self._entering @ solver.natural_flow
-        self._per_mode = (self._entering * solver.conductance) @ aquifer.difference @ solver.modes.shapes.T
+        per_head = (self._entering * solver.conductance) @ aquifer.difference
+        self._per_mode = per_head.toarray() @ solver.modes.shapes.T
         self._correction = np.zeros(2)
         self._flow_version = -1  # to which that belongs
         self._recharge = aquifer.recharge.sum()

@@ -1,6 +1,6 @@
 """The heads' linear response to each pump, reduced to a few modes that step exactly from hour to hour.
 
-The change h of the heads under one pump of the rate Q(t) obeys S·dh/dt + A·h = b·Q, where A is `Aquifer.matrix` and b
+The change h of the heads under one pump of the rate Q(t) obeys S·dh/dt + A·h = b·Q, where A is `Aquifer.network` and b
 is what a unit rate adds to each node. The modes span the Laplace transform (A + s·S)⁻¹·b and its slope in s, at up to
 one s per decade: a rational Krylov space. So the equations are solved a few times before a run, and not during it.
 
@@ -16,12 +16,14 @@ Over an hour Δt of constant Q, with x = κ·Δt/m and p = g·Q·Δt/m, that giv
 import math
 
 import numpy as np
-from scipy.sparse import csr_array, diags_array
+from scipy.sparse import csr_array
 from scipy.special import exprel
 
 from gshp_designer.arrays import Floats
 from gshp_designer.project.base.dates import HOUR
-from gshp_designer.solver.groundwater.multigrid import Multigrid
+from gshp_designer.solver.groundwater.multigrid import Multigrid, outflow
+from gshp_designer.solver.kernels.networks import Network
+from gshp_designer.solver.stopping import stop_if_asked
 
 _FASTEST_RATE = 3 / HOUR  # s, in 1/s
 _MIN_NEW_PART = 1e-6  # of a vector's norm, for it to extend a basis
@@ -38,27 +40,25 @@ class ReducedHeadModel:
         amplitudes: a [mode], at the end of the hours run so far.
     """
 
-    def __init__(self, matrix: csr_array, storage: Floats, inflows: csr_array, seconds: float) -> None:
-        """`matrix` is A, `storage` is S [node] and `inflows` is b [pump, node]. The run lasts `seconds`."""
+    def __init__(self, network: Network, storage: Floats, inflows: csr_array, seconds: float) -> None:
+        """`network` is A, `storage` is S [node] and `inflows` is b [pump, node]. The run lasts `seconds`."""
         slowest = 0.5 / seconds
-        bases = _krylov_bases(matrix, storage, inflows, slowest)
-        shapes = [np.zeros((0, len(storage)))]
-        masses = [np.zeros(0)]
-        gains = [np.zeros(0)]
+        bases = _krylov_bases(network, storage, inflows, slowest)
+        self.pump = np.repeat(np.arange(len(bases)), [len(basis.vectors) for basis in bases])
+        self.shapes: Floats = np.empty((len(self.pump), len(storage)))
+        mass = np.empty(len(self.pump))
+        gain = np.empty(len(self.pump))
         for pump, basis in enumerate(bases):
-            vectors = np.array(basis).reshape(-1, len(storage))
-            eigenvalues, rotation = np.linalg.eigh((vectors * storage) @ vectors.T)
-            shapes.append(rotation.T @ vectors)
-            masses.append(np.maximum(eigenvalues, 1e-9))
-            gains.append((inflows[[pump]] @ shapes[-1].T)[0])
-        self.shapes: Floats = np.vstack(shapes)
-        self.pump = np.repeat(np.arange(len(bases)), [len(basis) for basis in bases])
-        mass = np.concatenate(masses)
+            own = slice(*np.searchsorted(self.pump, [pump, pump + 1]))
+            eigenvalues, rotation = np.linalg.eigh(basis.mass)
+            np.matmul(rotation.T, basis.vectors, out=self.shapes[own])
+            mass[own] = np.maximum(eigenvalues, 1e-9)
+            gain[own] = self.shapes[own] @ inflows[[pump]].toarray()[0]
         self.stiffness: Floats = np.maximum(1 - slowest * mass, 1e-12)
         self.amplitudes = np.zeros(len(mass))
 
         x = HOUR * self.stiffness / mass
-        self._forcing_per_rate = np.concatenate(gains) * HOUR / mass  # p/Q
+        self._forcing_per_rate = gain * HOUR / mass  # p/Q
         self._decay = np.exp(-x)
         self._mean_decay = exprel(-x)  # (1 − e⁻ˣ)/x, the hour's mean of the decay
         self._mean_response = np.where(x > 1e-6, (1 - self._mean_decay) / x, 0.5)  # the hour's mean of a per unit p
@@ -84,45 +84,67 @@ class ReducedHeadModel:
         return np.asarray((amplitudes * is_own_mode) @ self.shapes)
 
 
-def _krylov_bases(matrix: csr_array, storage: Floats, inflows: csr_array, slowest: float) -> list[list[Floats]]:
-    """For each pump, a basis of its heads that is orthonormal under A + `slowest`·S."""
-    bases: list[list[Floats]] = [[] for _ in range(inflows.shape[0])]
-    if not bases:
-        return bases
+class _Basis:
+    """Heads that are orthonormal under A + s₀·S.
+
+    Attributes:
+        vectors: V as [vector, node].
+        mass: V·S·Vᵀ.
+    """
+
+    def __init__(self, network: Network, storage: Floats, slowest: float) -> None:
+        """`network` is A + s₀·S, `storage` is S, and `slowest` is s₀."""
+        self._network = network
+        self._storage = storage
+        self._slowest = slowest
+        self.vectors: Floats = np.zeros((0, len(storage)))
+        self.mass: Floats = np.zeros((0, 0))
+
+    def best_heads(self, rate: float, inflow: Floats) -> Floats:
+        """The nearest that the basis comes to (A + s·S)⁻¹·`inflow`, for s = `rate`: Galerkin's approximation."""
+        matrix = np.eye(len(self.mass)) + (rate - self._slowest) * self.mass
+        return np.asarray(np.linalg.solve(matrix, self.vectors @ inflow) @ self.vectors)
+
+    def extend(self, heads: Floats) -> None:
+        """Add what is new in these `heads`, by Gram-Schmidt done twice."""
+        carried = outflow(self._network, heads)
+        length_before = math.sqrt(max(heads @ carried, 0))
+        for _ in range(2):
+            heads = heads - (self.vectors @ carried) @ self.vectors
+            carried = outflow(self._network, heads)
+        length = math.sqrt(max(heads @ carried, 0))
+        if length > _MIN_NEW_PART * length_before:
+            self.vectors = np.vstack([self.vectors, heads / length])
+            self.mass = np.pad(self.mass, (0, 1))
+            self.mass[-1] = self.mass[:, -1] = self.vectors @ (self._storage * self.vectors[-1])
+
+
+def _krylov_bases(network: Network, storage: Floats, inflows: csr_array, slowest: float) -> list[_Basis]:
+    """For each pump, a basis of its heads at all rates s from the `slowest` on."""
+
+    def at_rate(rate: float) -> Network:
+        return network._replace(leakage=network.leakage + rate * storage)
+
+    at_slowest = at_rate(slowest)
+    bases = [_Basis(at_slowest, storage, slowest) for _ in range(inflows.shape[0])]
     rates = np.geomspace(slowest, _FASTEST_RATE, math.ceil(math.log10(_FASTEST_RATE / slowest)) + 1)
     if not storage.any():  # steady flow is the same at every rate
         rates = rates[:1]
-    norm = csr_array(matrix + diags_array(slowest * storage))
     for rate in rates:
-        shifted = csr_array(matrix + diags_array(rate * storage))
-        solver = Multigrid()
+        shifted = at_rate(rate)
+        solver = None
         for pump, basis in enumerate(bases):
+            stop_if_asked()
             inflow = inflows[[pump]].toarray()[0]
-            if basis and _residual(shifted, inflow, np.array(basis)) < _MAX_RESIDUAL:
+            heads = basis.best_heads(rate, inflow)
+            if np.abs(inflow - outflow(shifted, heads)).sum() <= _MAX_RESIDUAL * np.abs(inflow).sum():
                 continue
-            heads = solver.solve(shifted, inflow, 1e-6 if basis else 1e-9)
-            _extend(basis, heads, norm)
-            _extend(basis, solver.solve(shifted, storage * heads, 1e-5), norm)  # the slope in s
+            solver = solver or Multigrid(shifted)
+            heads = solver.solve(inflow, 1e-6 if len(basis.vectors) else 1e-9, guess=heads)
+            basis.extend(heads)
+            released = storage * heads  # the inflow whose heads are the slope in s
+            basis.extend(solver.solve(released, 1e-5, guess=basis.best_heads(rate, released)))
     if storage.any():
         for basis in bases:
-            _extend(basis, np.ones(len(storage)), norm)  # with a uniform head in the basis, the water budget closes
+            basis.extend(np.ones(len(storage)))  # with a uniform head in the basis, the water budget closes
     return bases
-
-
-def _residual(matrix: csr_array, inflow: Floats, basis: Floats) -> float:
-    """The share of the `inflow` that the best heads within a `basis` [vector, node] put in the wrong place."""
-    outflows = matrix @ basis.T
-    unbalanced = inflow - outflows @ np.linalg.solve(basis @ outflows, basis @ inflow)
-    return float(np.abs(unbalanced).sum() / max(np.abs(inflow).sum(), 1e-300))
-
-
-def _extend(basis: list[Floats], vector: Floats, norm: csr_array) -> None:
-    """Add what is new in `vector` to a basis that is orthonormal under `norm`, by Gram-Schmidt done twice."""
-    length_before = math.sqrt(max(vector @ (norm @ vector), 0))
-    if basis:
-        known = np.array(basis)
-        for _ in range(2):
-            vector = vector - (known @ (norm @ vector)) @ known
-    length = math.sqrt(max(vector @ (norm @ vector), 0))
-    if length > _MIN_NEW_PART * length_before:
-        basis.append(vector / length)

@@ -4,6 +4,7 @@
 |---|---|
 | Heat on the grid, layered ground | `cells` |
 | Heat on the grid, general ground | `transport`, `relaxation` |
+| Groundwater heads | `networks` |
 | The undisturbed ground | `soil` |
 | The shells around each borehole | `modes`, `aggregation`, and `shell_ice` where they freeze |
 | The fluid | `circuits`, `channels`, `power_ramp`, `heat_pumps` |

@@ -3,7 +3,7 @@
 Each stateful part of the solver has a frozen dataclass for its state, and the two methods of `Stateful`. The states of
 its own parts are fields of that dataclass. This module turns such a dataclass into a JSON tree with a list of arrays,
 and back, by the declared types of its fields. These may be bool, int, float, str, `Message`, NumPy arrays,
-`csr_array`, other dataclasses, tuples, dicts, and `X | None`.
+other dataclasses, tuples, dicts, and `X | None`.
 
 A part that only some runs have is imported only by those. Its state is declared in quotes, as `"X | None"`, and takes
 the type that the run itself has there.
@@ -91,9 +91,6 @@ def _encode(value: Any, declared: Any, arrays: list[Any]) -> Any:
     if origin is np.ndarray and isinstance(value, np.ndarray) and value.dtype == _dtype(declared):
         arrays.append(value)
         return len(arrays) - 1
-    if _is_sparse(declared) and isinstance(value, declared):
-        arrays += [value.data, value.indices, value.indptr]
-        return list(range(len(arrays) - 3, len(arrays)))
     if origin is tuple and isinstance(value, tuple):
         items = zip(value, _item_types(declared, len(value)), strict=True)
         return [_encode(item, item_type, arrays) for item, item_type in items]
@@ -125,10 +122,6 @@ def _decode(data: Any, declared: Any, fresh: Any, arrays: list[Any], where: str)
         if array.dtype != _dtype(declared) or (fresh is not None and array.shape != fresh.shape):
             raise ValueError(f"{where} has another shape or dtype")
         return array
-    if _is_sparse(declared) and isinstance(data, list) and len(data) == 3:
-        matrix = declared(tuple(_array_at(position, arrays, where) for position in data))
-        matrix.check_format()
-        return matrix
     if origin is tuple and isinstance(data, list):
         return _decode_tuple(data, declared, fresh, arrays, where)
     if origin is dict and isinstance(data, list):
@@ -173,11 +166,6 @@ def _field_types(record: type, present: Any) -> dict[str, Any]:
         field.name: type(getattr(present, field.name)) if isinstance(field.type, str) else field.type
         for field in fields(record)
     }
-
-
-def _is_sparse(declared: Any) -> bool:
-    """Whether a type is SciPy's `csr_array`. Its name tells, since most runs do not import SciPy."""
-    return getattr(declared, "__name__", "") == "csr_array"
 
 
 def _without_none(optional: Any) -> Any:

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pytest
-from scipy.sparse import csr_array
 
 from gshp_designer.arrays import Bools, Floats
 from gshp_designer.solver.output.checkpoint import State, capture, restore, restore_optional
@@ -27,7 +26,6 @@ class SampleState:
     minima: dict[tuple[int, str], float]
     layers: tuple[IceState, ...]
     mobility: Floats | None
-    matrix: csr_array | None
     warning: Message | None = None
 
 
@@ -42,7 +40,7 @@ class Part:
         self.state = state
 
 
-FRESH = SampleState(0, (0.0, 0.0), np.zeros((2, 3)), {}, (IceState(np.zeros(2, bool)),), None, None)
+FRESH = SampleState(0, (0.0, 0.0), np.zeros((2, 3)), {}, (IceState(np.zeros(2, bool)),), None)
 LATER = SampleState(
     hour=np.int64(48),
     span=(0.1 + 0.2, np.float64(1 / 3)),
@@ -50,7 +48,6 @@ LATER = SampleState(
     minima={(0, "power"): np.inf},
     layers=(IceState(np.array([True, False])),),
     mobility=np.ones(4),
-    matrix=csr_array([[2.0, -1.0], [0.0, 3.0]]),
     warning=Message('Well "{well}" is {depth} deep.', well="{North} 40 m", depth=Quantity(30.48, METRE)),
 )
 
@@ -68,7 +65,6 @@ def test_every_kind_of_field_comes_back_exactly():
     assert np.array_equal(state.temperature, LATER.temperature)
     assert np.array_equal(state.mobility, LATER.mobility)
     assert state.layers[0].frozen.tolist() == [True, False]
-    assert state.matrix.toarray().tolist() == [[2, -1], [0, 3]]
     assert render(state.warning, "us") == 'Well "{North} 40 m" is 100 ft deep.'
 
 
