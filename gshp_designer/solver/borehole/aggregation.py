@@ -8,17 +8,24 @@ deviation's state, so one matrix, the unit response, advances it over a whole st
 A *family* is a set of segments that share a unit response: those of one kind, one circuit and one borehole resistance.
 """
 
+import itertools
 from typing import Self
 
 import numpy as np
 
-from gshp_designer.arrays import Bools, Floats, Ints
-from gshp_designer.project.series.schedule import STILL, TEMPERATURE, Demand
+from gshp_designer.arrays import Floats, Ints, aligned_zeros
+from gshp_designer.project.series.schedule import TEMPERATURE, Demand
 from gshp_designer.solver.borehole.grouping import spans_of
 from gshp_designer.solver.borehole.shells import Shells
 from gshp_designer.solver.kernels import aggregation as kernels
-from gshp_designer.solver.kernels.aggregation import FORCING_ROWS, SCRATCH_ROWS, AggregationLayout, UnitResponse
-from gshp_designer.solver.kernels.modes import AT_END, PER_LOAD, WALL_AT_END
+from gshp_designer.solver.kernels.aggregation import (
+    FORCING_ROWS,
+    SCRATCH_ROWS,
+    AggregationLayout,
+    Families,
+    UnitResponse,
+)
+from gshp_designer.solver.kernels.circuits import WALL
 from gshp_designer.solver.kernels.steps import FluidNetwork, StepOutput, run_steps
 
 _MAX_CACHED_RESPONSES = 16
@@ -54,26 +61,30 @@ class SegmentAggregation:
         _, example, family = np.unique(traits, axis=1, return_index=True, return_inverse=True)
         family = family.ravel()  # [segment]
         # One example segment gives the values of each family.
-        kind = shells.kind.ravel()[example]
-        self._circuit = circuit[example % borehole_count]
-        r_to_fluid = network.response[AT_END, PER_LOAD, example] + r_b_steady[example % borehole_count]
-        self._admittance = 1 / r_to_fluid  # W/m·K
-        self._wall_response = network.response[WALL_AT_END, PER_LOAD, example]  # K per W/m
-        # The unit response is found by stepping one imaginary segment for each family and each row of the state.
+        example_borehole = example % borehole_count
         first_unit = state_rows * np.arange(len(example))
-        self._unit_modes = shells.modes._replace(spans=np.column_stack([first_unit, first_unit + state_rows, kind]))
-
-        # A span lies in one row and one family. Its aggregates are all drilled or all absent, so that the sum of their
-        # wall temperatures tells their coldest hour.
-        row = np.arange(len(aggregate)) // borehole_count
-        first, end, _ = spans_of(row + len(aggregate) * (2 * family + (length > 0)[aggregate])).T
-        spans = np.column_stack([first, end, aggregate[first], family[first]])
-        self._layout = AggregationLayout(
-            spans=spans[np.argsort(aggregate[first], kind="stable")],
-            length_share=network.length / np.where(length > 0, length, 1)[aggregate],
-            slow_count=shells.modes.slow_count[kind],
+        unit_spans = np.column_stack([first_unit, first_unit + state_rows, shells.kind.ravel()[example]])
+        self._families = Families(
+            modes=shells.modes._replace(spans=unit_spans),
+            response=network.response.take(example, axis=2),
+            r_b_steady=r_b_steady[example_borehole],
+            circuit=circuit[example_borehole],
+            holds_wall=network.circuits.held_temperature[circuit[example_borehole]] == WALL,
         )
-        self._deviations = np.empty((state_rows, len(aggregate)))
+        self._has_unlike_ramps = _has_unlike_ramps(network)
+
+        row = np.arange(len(aggregate)) // borehole_count
+        first, end, _ = spans_of(row + len(aggregate) * family).T
+        column = np.argsort(np.argsort(family, kind="stable"))  # [segment]
+        family_spans = spans_of(np.where(length > 0, family[first_segment], -1))
+        self._layout = AggregationLayout(
+            spans=np.column_stack([first, end, aggregate[first], column[first], family[first]]),
+            length_share=network.length / np.where(length > 0, length, 1)[aggregate],
+            family_spans=family_spans[family_spans[:, 2] >= 0],
+        )
+        self._family_columns = [slice(*ends) for ends in itertools.pairwise([0, *np.cumsum(np.bincount(family))])]
+        self._aggregates = aligned_zeros((state_rows, len(length)))
+        self._deviations = aligned_zeros((state_rows, len(aggregate)))
         self._unit_responses: dict[bytes, UnitResponse] = {}
 
     @classmethod
@@ -87,66 +98,87 @@ class SegmentAggregation:
             return None
         return cls(shells, network, aggregate_row.ravel())
 
-    @staticmethod
-    def supports(demand: Demand) -> bool:
-        """Whether these steps can be aggregated. A fixed temperature gives each segment a power ramp of its own."""
-        return not (demand.control == TEMPERATURE).any()
+    def supports(self, demand: Demand) -> bool:
+        """Whether these steps can be aggregated."""
+        return not (self._has_unlike_ramps and (demand.control == TEMPERATURE).any())
 
     def run_steps(self, background: Floats, demand: Demand, out: StepOutput) -> None:
         """Advance the shells and fill `out`, as `kernels.steps.run_steps` does for unfrozen segments."""
         shells = self._shells
         layout = self._layout
+        aggregates = self._aggregates
         deviations = self._deviations
         mode_count = len(shells.amplitudes)
-        count = len(self._network.length)
+        steps = len(demand.control)
+        days = len(out.min_wall_temperature)
+        count = aggregates.shape[1]
 
-        aggregates = np.empty((len(deviations), count))
         forcing = np.concatenate([background, shells.q_to_grid.reshape(1, -1)])
         kernels.aggregate(layout, shells.amplitudes, aggregates[:mode_count], deviations[:mode_count])
         kernels.aggregate(layout, forcing, aggregates[mode_count:], deviations[mode_count:])
 
         # The series of boreholes and circuits go straight into `out`.
+        q_wall_sum = np.empty((1, count))
+        walls = np.empty((steps, count))
         of_aggregates = out._replace(
-            q_wall_sum=np.empty(count),
-            min_wall_temperature=np.empty((len(out.min_wall_temperature), count)),
-            segment_wall_temperature=np.empty((len(out.wall_temperature), count)),
+            q_wall_sum=q_wall_sum[0], min_wall_temperature=np.empty((days, count)), segment_wall_temperature=walls
         )
         amplitudes = aggregates[:mode_count]
         mean_background = aggregates[mode_count:-1]
         q_to_grid = aggregates[-1]
         run_steps(self._modes, self._network, amplitudes, mean_background, q_to_grid, demand, of_aggregates)
-        aggregates[mode_count] = of_aggregates.q_wall_sum  # where `disaggregate` looks for it
 
-        is_pumping = demand.control.take(self._circuit, axis=1) != STILL
-        response = self._unit_response(is_pumping & (self._circuit >= 0))
-        walls = of_aggregates.segment_wall_temperature
-        workspace = out.q_wall_sum  # free until `disaggregate` fills it
-        kernels.min_wall_temperatures(
-            layout, response, deviations, walls, out.steps_per_day, workspace, out.min_wall_temperature
-        )
-        kernels.disaggregate(layout, response, deviations, aggregates, shells.amplitudes, out.q_wall_sum)
+        coupling = np.empty((3, steps, len(self._family_columns)))
+        kernels.find_coupling(self._families, demand.control, out.circuit_values, coupling)
+        cold_steps = np.empty((len(self._family_columns), days, 2), np.int64)
+        kernels.find_cold_steps(layout, coupling, walls, out.steps_per_day, cold_steps)
+        advanced = self._advance_deviations(self._unit_response(coupling), cold_steps)
+        kernels.disaggregate(layout, amplitudes, advanced, shells.amplitudes)
+        kernels.disaggregate(layout, q_wall_sum, advanced[mode_count:], out.q_wall_sum[None])
+        kernels.min_wall_temperatures(layout, cold_steps, walls, advanced[mode_count + 1 :], out.min_wall_temperature)
         if self._is_drilled is not None:
             shells.amplitudes *= self._is_drilled
             out.q_wall_sum[:] *= self._is_drilled
 
-    def _unit_response(self, coupled: Bools) -> UnitResponse:
-        """The unit response over steps in which the fluid couples the segments as `coupled` [step, family] says.
+    def _advance_deviations(self, response: UnitResponse, cold_steps: Ints) -> Floats:
+        """The deviations [row, column] of the amplitudes, the sum of the W/m, and the wall in the `cold_steps`."""
+        advanced = np.empty((response.at_end.shape[1] + cold_steps[0].size, self._deviations.shape[1]))
+        for family, columns in enumerate(self._family_columns):
+            at_walls = response.wall_temperature[family].take(cold_steps[family].ravel(), axis=0)
+            matrix = np.concatenate([response.at_end[family], at_walls])
+            np.matmul(matrix, self._deviations[:, columns], out=advanced[:, columns])
+        return advanced
 
-        A schedule repeats its pattern, so the latest few responses are kept.
-        """
-        pattern = coupled.tobytes()
+    def _unit_response(self, coupling: Floats) -> UnitResponse:
+        """The unit response over steps with this `coupling`. A schedule repeats its pattern, so a few are kept."""
+        pattern = coupling.tobytes()
         if pattern in self._unit_responses:
             return self._unit_responses[pattern]
         if len(self._unit_responses) == _MAX_CACHED_RESPONSES:
             self._unit_responses.clear()
-        family_count = len(self._circuit)
+        _, steps, family_count = coupling.shape
         state_rows = len(self._deviations)
         response = UnitResponse(
-            at_end=np.empty((len(self._shells.amplitudes) + 1, family_count, state_rows)),
-            wall_temperature=np.empty((len(coupled), family_count, state_rows)),
-            coupled=coupled,
+            at_end=np.empty((family_count, len(self._shells.amplitudes) + 1, state_rows)),
+            wall_temperature=np.empty((family_count, steps, state_rows)),
         )
         workspace = np.zeros((state_rows + SCRATCH_ROWS, family_count * state_rows))
-        kernels.compute_unit_response(self._unit_modes, self._admittance, self._wall_response, workspace, response)
+        kernels.compute_unit_response(self._families, coupling, workspace, response)
         self._unit_responses[pattern] = response
         return response
+
+
+def _has_unlike_ramps(network: FluidNetwork) -> bool:
+    """Whether a fixed temperature would give the like segments of two boreholes different power ramps.
+
+    The ramp depends on the resistance to the temperature that is held, of which a part follows flow and length.
+    """
+    circuits = network.circuits
+    if not circuits.has_flow:
+        return False
+    for number, held in enumerate(circuits.held_temperature):
+        joined = network.common_fluid & (network.circuit == number)
+        traits = np.vstack([circuits.length, circuits.r_b_flow_dependent])[:, joined]
+        if held != WALL and not np.allclose(traits, traits[:, :1], rtol=1e-9, atol=0):
+            return True
+    return False

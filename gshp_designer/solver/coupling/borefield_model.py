@@ -393,7 +393,7 @@ class BorefieldModel:
         self.q_wall_sum += out.q_wall_sum
         np.minimum(self.min_wall_temperature, out.min_wall_temperature.min(axis=0), out=self.min_wall_temperature)
         self.hour += hours
-        return np.repeat(self._wall_frost.margins(out), self._steps_per_day)[: len(out.wall_temperature)]
+        return self._wall_frost.margins(out)
 
     def _run_steps_with_ice(
         self,

@@ -17,6 +17,7 @@ from gshp_designer.physics.fluids import FLUID_TEMPERATURES
 from gshp_designer.physics.ground.freezing import NEVER_FREEZES
 from gshp_designer.solver.borehole.segment_materials import SegmentMaterials
 from gshp_designer.solver.ice.partition import IceOwnership
+from gshp_designer.solver.kernels.frost import frost_margins
 from gshp_designer.solver.kernels.steps import StepOutput
 
 
@@ -65,21 +66,17 @@ class WallFrost:
         """Take the groundwater flow of these `materials`."""
         peclet = materials.speed * self._radius / materials.conductivity
         flow_weight = downstream_share(peclet, materials.conductivity, self._grout_conductivity, self._r_b)
-        self._fluid_weight = np.minimum(self._leg_weight + flow_weight, 1)
-        self._is_wall_uniform = not self._fluid_weight.any()
+        fluid_weight = np.minimum(self._leg_weight + flow_weight, 1)
+        self._constants = np.array([self._frost_point, fluid_weight, self._drop_per_watt])
 
     def margins(self, out: StepOutput) -> Floats:
-        """The minimum over all counted segments of the coldest point less the frost point, in K, for each day of `out`.
+        """The minimum over the counted segments of the coldest point less the frost point, in K, for each step.
 
-        The day's minimum wall temperature, minimum fluid temperature and maximum power are taken to coincide, which
-        errs on the cold side.
+        It holds for the step's whole day. The day's minimum wall temperature, minimum fluid temperature and maximum
+        power are taken to coincide, which errs on the cold side.
         """
         wall = out.min_wall_temperature.reshape(-1, *self._frost_point.shape)
-        margin = wall - self._frost_point
-        if not self._is_wall_uniform:
-            for day, first in enumerate(range(0, len(out.fluid_temperature), out.steps_per_day)):
-                steps = slice(first, first + out.steps_per_day)
-                below_mean = self._fluid_weight * (wall[day] - out.fluid_temperature[steps].min(axis=0))
-                below_mean += self._drop_per_watt * out.power[steps].max(axis=0)
-                margin[day] -= np.maximum(below_mean, 0)
-        return np.asarray(margin.min(axis=(1, 2)))
+        margins = np.empty(len(out.power))
+        workspace = np.empty((3, len(self._radius)))
+        frost_margins(self._constants, wall, out.fluid_temperature, out.power, out.steps_per_day, workspace, margins)
+        return margins

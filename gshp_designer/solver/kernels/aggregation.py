@@ -14,178 +14,226 @@ from typing import NamedTuple
 import numpy as np
 
 from gshp_designer.arrays import Bools, Floats, Ints
+from gshp_designer.project.series.schedule import STILL
+from gshp_designer.solver.kernels.circuits import RAMP_RESISTANCE_COLUMN, RAMP_SHARE_COLUMN
 from gshp_designer.solver.kernels.compiling import inner, lean_kernel
-from gshp_designer.solver.kernels.modes import MODES_AT_ONCE, Modes, apply_load, decay_step, read_wall, remove_sink
+from gshp_designer.solver.kernels.modes import (
+    AT_END,
+    PER_LOAD,
+    PER_RAMP,
+    STEP_MEAN,
+    WALL_AT_END,
+    Modes,
+    apply_load,
+    decay_step,
+    remove_sink,
+)
 
 FORCING_ROWS = 3
 """How many parts of the state follow the amplitudes."""
 
-SCRATCH_ROWS = 6
+SCRATCH_ROWS = 7
 """How many rows the workspace of `compute_unit_response` needs beyond the parts of the state."""
 
-_FAMILY = 3  # the column of `AggregationLayout.spans`
+COUPLED, RAMP_SHARE, HELD_RESISTANCE = range(3)
+"""The rows of a `coupling` [3, step, family], which says how the fluid acts on the differences in each step: 1 if it
+flows and else 0; the share of the power ramp that is allowed; and the m·K/W to the temperature that is held."""
 
 
 class AggregationLayout(NamedTuple):
-    """Which segments make up each aggregate. A span is a stretch of segments of one family in one row."""
+    """Which segments make up each aggregate. A span is a stretch of segments of one family in one row.
 
-    spans: Ints  # [span, (first segment, end, the first segment's aggregate, family)], sorted by aggregate
+    The differences from the aggregates are kept in columns, with each family's side by side.
+    """
+
+    spans: Ints  # [span, (first segment, end, the first segment's aggregate, its column, family)]
     length_share: Floats  # [segment]: of its aggregate's length
-    slow_count: Ints  # [family]: how many modes outlast a step
+    family_spans: Ints  # [span, (first aggregate, end, family)]: the aggregates that are drilled
+
+
+class Families(NamedTuple):
+    """What the segments of each family share. Arrays are [family]."""
+
+    modes: Modes  # with a span for each family, of one imaginary segment for each part of the state
+    response: Floats  # [(AT_END, STEP_MEAN, WALL_AT_END), (PER_LOAD, PER_RAMP), family], m·K/W
+    r_b_steady: Floats  # m·K/W
+    circuit: Ints  # whose fluid joins the segments; −1 if none does
+    holds_wall: Bools  # whether that circuit's fixed temperature is the wall's
 
 
 class UnitResponse(NamedTuple):
     """What becomes of one unit of each part of the state, in a segment whose fluid stays at zero."""
 
-    at_end: Floats  # [(each mode's amplitude, then the sum of the steps' W/m), family, part], after all steps
-    wall_temperature: Floats  # [step, family, part], K
-    coupled: Bools  # [step, family]: whether the fluid flows, and so joins the segments
+    at_end: Floats  # [family, (each mode's amplitude, then the sum of the steps' W/m), part], after all steps
+    wall_temperature: Floats  # [family, step, part], K
 
 
 @lean_kernel
 def aggregate(layout: AggregationLayout, state: Floats, means: Floats, differences: Floats) -> None:
-    """Split a `state` [part, segment] into its `means` by length [part, aggregate] and the `differences` from them."""
-    means[:] = 0.0
+    """Split a `state` [part, segment] into its `means` by length [part, aggregate] and `differences` [part, column]."""
     for part in range(len(state)):
-        for first, end, first_aggregate, _ in layout.spans:
+        mean = means[part]
+        values = state[part]
+        difference = differences[part]
+        mean[:] = 0.0
+        for first, end, first_aggregate, _, _ in layout.spans:
             for n in range(end - first):
                 s = np.uint64(first + n)
-                means[part, np.uint64(first_aggregate + n)] += layout.length_share[s] * state[part, s]
-        for first, end, first_aggregate, _ in layout.spans:
+                mean[np.uint64(first_aggregate + n)] += layout.length_share[s] * values[s]
+        for first, end, first_aggregate, column, _ in layout.spans:
             for n in range(end - first):
-                s = np.uint64(first + n)
-                differences[part, s] = state[part, s] - means[part, np.uint64(first_aggregate + n)]
+                difference[np.uint64(column + n)] = values[np.uint64(first + n)] - mean[np.uint64(first_aggregate + n)]
 
 
 @lean_kernel
-def compute_unit_response(
-    modes: Modes, admittance: Floats, wall_response: Floats, workspace: Floats, response: UnitResponse
-) -> None:
-    """Fill `response.at_end` and `response.wall_temperature`, by stepping one segment for each family and part.
+def find_coupling(families: Families, control: Ints, circuit_values: Floats, coupling: Floats) -> None:
+    """Write the `coupling` of steps that the aggregates have taken under this `control` [step, circuit]."""
+    coupling[:] = 0.0
+    for family in range(len(families.circuit)):
+        circuit = families.circuit[family]
+        for step in range(len(control) if circuit >= 0 else 0):
+            if control[step, circuit] == STILL:
+                continue
+            coupling[COUPLED, step, family] = 1.0
+            coupling[RAMP_SHARE, step, family] = circuit_values[step, circuit, RAMP_SHARE_COLUMN]
+            if coupling[RAMP_SHARE, step, family] and not families.holds_wall[family]:
+                r_beyond = circuit_values[step, circuit, RAMP_RESISTANCE_COLUMN]
+                coupling[HELD_RESISTANCE, step, family] = families.r_b_steady[family] + r_beyond
 
-    `modes` has one span of such segments for each family. With its fluid at zero, a segment extracts
-    q = `admittance`·T₀ (W/m), which cools its wall by `wall_response`·q (K). Both arrays are [family].
+
+@inner
+def _ramp(response: Floats, family: int, r_held: float, mean_less_end: float, q_wall: float) -> tuple[float, float]:
+    """The Δq and the ramp in W/m of one segment, as in `power_ramp.ramp_power`.
+
+    `mean_less_end` is its zero-load temperature's mean over the step, less that at the end, in K.
+    """
+    a = response[AT_END, PER_LOAD, family] + r_held
+    b = response[AT_END, PER_RAMP, family] + r_held
+    c = response[STEP_MEAN, PER_LOAD, family] + r_held
+    d = response[STEP_MEAN, PER_RAMP, family]
+    scale = (mean_less_end + (a - c) * q_wall) / (a * d - b * c)
+    return -b * scale, a * scale
+
+
+@lean_kernel
+def compute_unit_response(families: Families, coupling: Floats, workspace: Floats, result: UnitResponse) -> None:
+    """Fill the `result`, by stepping one imaginary segment for each family and part, as `steps.run_steps` would.
+
     `workspace` is zeros as [parts + SCRATCH_ROWS, families × parts].
     """
-    steps, families, parts = response.wall_temperature.shape
+    modes = families.modes
+    response = families.response
+    family_count, steps, parts = result.wall_temperature.shape
+    units = family_count * parts
     amplitudes = workspace[: parts - FORCING_ROWS]
     start = workspace[parts - 3]
     change = workspace[parts - 2]
     q_to_grid = workspace[parts - 1]
-    wall_start = workspace[-6]
-    zero_load_temperature = workspace[-5]
+    wall_start = workspace[-7]
+    at_end = workspace[-6]
+    step_mean = workspace[-5]
     wall = workspace[-4]
     q_wall = workspace[-3]
     q_wall_sum = workspace[-2]
-    no_ramp = workspace[-1]
-    for unit in range(families * parts):
+    power_ramp = workspace[-1]
+    for unit in range(units):
         workspace[unit % parts, unit] = 1.0
         wall_start[unit] = start[unit]
     remove_sink(modes, amplitudes, q_to_grid, 1.0, start, wall_start)
+    has_ramp = False
     for step in range(steps):
-        for unit in range(len(zero_load_temperature)):
-            zero_load_temperature[unit] = start[unit] + (step + 1) / steps * change[unit]
+        had_ramp = has_ramp
+        has_ramp = False
+        for family in range(family_count):
+            has_ramp = has_ramp or coupling[RAMP_SHARE, step, family] != 0
+        for unit in range(units):
+            step_mean[unit] = start[unit] + (step + 0.5) / steps * change[unit]
+            at_end[unit] = start[unit] + (step + 1) / steps * change[unit]
             wall[unit] = wall_start[unit] + (step + 1) / steps * change[unit]
-        decay_step(modes, amplitudes, q_wall, zero_load_temperature)
-        read_wall(modes, amplitudes, wall)
-        for unit in range(len(zero_load_temperature)):
-            family = unit // parts
-            q_wall[unit] = admittance[family] * zero_load_temperature[unit] if response.coupled[step, family] else 0.0
-            q_wall_sum[unit] += q_wall[unit]
-            response.wall_temperature[step, family, unit % parts] = wall[unit] - wall_response[family] * q_wall[unit]
-    apply_load(modes, amplitudes, q_wall, no_ramp, zero_load_temperature, False)
+        if has_ramp or had_ramp:
+            apply_load(modes, amplitudes, q_wall, power_ramp, step_mean, step == 0)
+        decay_step(modes, amplitudes, q_wall, at_end, wall)
+        for family in range(family_count):
+            r_to_fluid = response[AT_END, PER_LOAD, family] + families.r_b_steady[family]
+            admittance = coupling[COUPLED, step, family] / r_to_fluid
+            share = coupling[RAMP_SHARE, step, family]
+            r_held = coupling[HELD_RESISTANCE, step, family]
+            for part in range(parts):
+                unit = family * parts + part
+                q_wall[unit] = admittance * at_end[unit]
+                if share:
+                    added, ramp = _ramp(response, family, r_held, step_mean[unit] - at_end[unit], q_wall[unit])
+                    q_wall[unit] += share * added
+                    power_ramp[unit] = share * ramp
+                q_wall_sum[unit] += q_wall[unit]
+                cooling = response[WALL_AT_END, PER_LOAD, family] * q_wall[unit]
+                cooling += response[WALL_AT_END, PER_RAMP, family] * power_ramp[unit]
+                result.wall_temperature[family, step, part] = (
+                    wall[unit] if modes.has_interior else at_end[unit]
+                ) - cooling
+    apply_load(modes, amplitudes, q_wall, power_ramp, step_mean, False)
     remove_sink(modes, amplitudes, q_to_grid, -1.0, start, wall_start)
-    for unit in range(len(zero_load_temperature)):
+    for unit in range(units):
         for m in range(len(amplitudes)):
-            response.at_end[m, unit // parts, unit % parts] = amplitudes[m, unit]
-        response.at_end[-1, unit // parts, unit % parts] = q_wall_sum[unit]
-
-
-@inner
-def _superpose(
-    layout: AggregationLayout, span: int, differences: Floats, means: Floats, weights: Floats, result: Floats
-) -> None:
-    """Write `result` [segment] = `means` [aggregate] + Σ `weights` [part]·`differences` [part, segment] in one span.
-
-    The fast modes are left out of the sum, since nothing of them outlasts a step.
-    """
-    first, end, first_aggregate, family = layout.spans[span]
-    last = len(weights) - 1
-    count = end - first
-    w0, w1, w2 = weights[last - 2], weights[last - 1], weights[last]
-    for n in range(count):
-        s = np.uint64(first + n)
-        of_forcing = w0 * differences[last - 2, s] + w1 * differences[last - 1, s] + w2 * differences[last, s]
-        result[s] = means[np.uint64(first_aggregate + n)] + of_forcing
-    for m in range(0, layout.slow_count[family], MODES_AT_ONCE):
-        w0, w1, w2, w3 = weights[m], weights[m + 1], weights[m + 2], weights[m + 3]
-        for n in range(count):
-            s = np.uint64(first + n)
-            result[s] += (
-                w0 * differences[m, s]
-                + w1 * differences[m + 1, s]
-                + w2 * differences[m + 2, s]
-                + w3 * differences[m + 3, s]
-            )
+            result.at_end[unit // parts, m, unit % parts] = amplitudes[m, unit]
+        result.at_end[unit // parts, -1, unit % parts] = q_wall_sum[unit]
 
 
 @lean_kernel
-def disaggregate(
-    layout: AggregationLayout,
-    response: UnitResponse,
-    differences: Floats,
-    means: Floats,
-    amplitudes: Floats,
-    q_wall_sum: Floats,
+def find_cold_steps(
+    layout: AggregationLayout, coupling: Floats, walls: Floats, steps_per_day: int, cold_steps: Ints
 ) -> None:
-    """Write each segment's `amplitudes` [mode, segment] and its `q_wall_sum` (W/m) after the steps.
+    """Write the two `cold_steps` [family, day, 2] in which each day's minimum wall temperature is sought.
 
-    `means` [(each mode, then that sum), aggregate] holds the aggregates' values after the steps, and `differences`
-    [part, segment] the state before them.
+    The differences change slowly. So the one step is that in which the family's aggregates have the coldest `walls`
+    [step, aggregate]. The other is the last in which the fluid stands still, if there is one.
     """
-    for span in range(len(layout.spans)):
-        for row in range(len(amplitudes) + 1):
-            result = amplitudes[row] if row < len(amplitudes) else q_wall_sum
-            _superpose(layout, span, differences, means[row], response.at_end[row, layout.spans[span, _FAMILY]], result)
+    family_count, days, _ = cold_steps.shape
+    for family in range(family_count):
+        for day in range(days):
+            min_total = np.inf
+            coldest = 0
+            last_still = -1
+            for step in range(day * steps_per_day, min((day + 1) * steps_per_day, len(walls))):
+                total = 0.0
+                for span in range(len(layout.family_spans)):
+                    first, end, of_family = layout.family_spans[span]
+                    for n in range(end - first if of_family == family else 0):
+                        total += walls[step, np.uint64(first + n)]
+                if not total >= min_total:  # which also takes a NaN
+                    min_total = total
+                    coldest = step
+                last_still = last_still if coupling[COUPLED, step, family] else step
+            cold_steps[family, day, 0] = coldest
+            cold_steps[family, day, 1] = coldest if last_still < 0 else last_still
+
+
+@lean_kernel
+def disaggregate(layout: AggregationLayout, means: Floats, differences: Floats, state: Floats) -> None:
+    """The inverse of `aggregate`: write the `state` [row, segment] from its `means` and its `differences`."""
+    for row in range(len(state)):
+        mean = means[row]
+        values = state[row]
+        difference = differences[row]
+        for first, end, first_aggregate, column, _ in layout.spans:
+            for n in range(end - first):
+                values[np.uint64(first + n)] = mean[np.uint64(first_aggregate + n)] + difference[np.uint64(column + n)]
 
 
 @lean_kernel
 def min_wall_temperatures(
-    layout: AggregationLayout,
-    response: UnitResponse,
-    differences: Floats,
-    walls: Floats,
-    steps_per_day: int,
-    workspace: Floats,
-    minimum: Floats,
+    layout: AggregationLayout, cold_steps: Ints, walls: Floats, differences: Floats, minimum: Floats
 ) -> None:
-    """Write each day's `minimum` wall temperature [day, segment], from the aggregates' `walls` [step, aggregate], °C.
+    """Write each day's `minimum` wall temperature [day, segment] in °C.
 
-    The differences change slowly, so only two steps of a day are looked at: that in which the span's aggregates are
-    coldest, and the last in which the fluid stands still. `workspace` is [segment].
+    `walls` [step, aggregate] are the aggregates', and `differences` [day × 2, column] hold in the `cold_steps`.
     """
-    coldest_step = 0
-    still_step = 0
     for day in range(len(minimum)):
-        searched = -1  # spans of the same aggregates follow each other, and share one search
-        for span in range(len(layout.spans)):
-            first, end, first_aggregate, family = layout.spans[span]
-            if first_aggregate != searched:
-                searched = first_aggregate
-                min_total = np.inf
-                still_step = -1
-                for step in range(day * steps_per_day, min((day + 1) * steps_per_day, len(walls))):
-                    total = 0.0
-                    for n in range(end - first):
-                        total += walls[step, np.uint64(first_aggregate + n)]
-                    if not total >= min_total:  # which also takes a NaN
-                        min_total = total
-                        coldest_step = step
-                    still_step = still_step if response.coupled[step, family] else step
-            weights = response.wall_temperature[coldest_step, family]
-            _superpose(layout, span, differences, walls[coldest_step], weights, minimum[day])
-            if still_step >= 0:
-                weights = response.wall_temperature[still_step, family]
-                _superpose(layout, span, differences, walls[still_step], weights, workspace)
-                for s in range(first, end):
-                    minimum[day, s] = min(minimum[day, s], workspace[s])
+        for first, end, first_aggregate, column, family in layout.spans:
+            one = walls[cold_steps[family, day, 0], first_aggregate:]
+            other = walls[cold_steps[family, day, 1], first_aggregate:]
+            from_one = differences[2 * day, column:]
+            from_other = differences[2 * day + 1, column:]
+            result = minimum[day, first:end]
+            for n in range(len(result)):
+                result[n] = min(one[n] + from_one[n], other[n] + from_other[n])

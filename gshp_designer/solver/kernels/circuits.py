@@ -24,8 +24,9 @@ from gshp_designer.solver.kernels.tables import at_fluid_temperature, fluid_inte
 MEAN_FLUID, INLET, WALL = range(3)
 """The temperatures that a circuit can hold, and the rows of `BoreholeValues.circuit_linear`."""
 
-INLET_COLUMN, OUTLET_COLUMN, FIRST_SERVICE_COLUMN = range(3)
-"""The values that a circuit reports for each step: two temperatures in °C, then the heat pump's `SERVICES`."""
+INLET_COLUMN, OUTLET_COLUMN, RAMP_SHARE_COLUMN, RAMP_RESISTANCE_COLUMN, FIRST_SERVICE_COLUMN = range(5)
+"""The values that a circuit reports for each step: two temperatures in °C, two values of `power_ramp.ramp_power`, and
+then the heat pump's `SERVICES`."""
 
 POWER_AT_ZERO, POWER_SLOPE, FLUID_AT_ZERO, FLUID_SLOPE = range(4)
 """The rows of `BoreholeValues.linear`: W, W per W, °C and K per W."""
@@ -230,4 +231,5 @@ def solve_circuit(
         boreholes.fluid_temperature[b] = linear[FLUID_AT_ZERO, b] + linear[FLUID_SLOPE, b] * power
     circuit_values[INLET_COLUMN] = lines[INLET, _AT_ZERO] + lines[INLET, _SLOPE] * power
     circuit_values[OUTLET_COLUMN] = circuit_values[INLET_COLUMN] + delta_t_per_watt * power
+    circuit_values[RAMP_SHARE_COLUMN] = 0.0
     return power

@@ -101,23 +101,26 @@ def apply_load(
 
 
 @inner
-def decay_step(modes: Modes, amplitudes: Floats, q_wall: Floats, first_node: Floats) -> None:
+def decay_step(modes: Modes, amplitudes: Floats, q_wall: Floats, first_node: Floats, wall: Floats) -> None:
     """Apply the last step's `q_wall` to the slow modes' `amplitudes`, and let them decay for a step.
 
-    Adds to `first_node` its temperature at the end of that step, were nothing extracted.
+    Adds to `first_node` its temperature at the end of that step, were nothing extracted, and likewise to `wall` if the
+    first node is the fluid.
     """
     for span in range(len(modes.spans)):
         first, end, kind = modes.spans[span]
         q = q_wall[first:end]
         temperature = first_node[first:end]
+        wall_temperature = wall[first:end]
         for m in range(0, modes.slow_count[kind], MODES_AT_ONCE):
-            # Four modes share each read of q and of the temperature, which nearly halves the time.
+            # Four modes share each read of q and of the temperatures, which nearly halves the time.
             a0 = amplitudes[m, first:end]
             a1 = amplitudes[m + 1, first:end]
             a2 = amplitudes[m + 2, first:end]
             a3 = amplitudes[m + 3, first:end]
             decay0, decay1, decay2, decay3 = modes.decay[kind, m : m + MODES_AT_ONCE]
             gain0, gain1, gain2, gain3 = modes.gain[kind, m : m + MODES_AT_ONCE]
+            w0, w1, w2, w3 = modes.at_wall[kind, m : m + MODES_AT_ONCE]
             for s in range(len(q)):
                 load = q[s]
                 new0 = decay0 * (a0[s] - gain0 * load)
@@ -126,22 +129,8 @@ def decay_step(modes: Modes, amplitudes: Floats, q_wall: Floats, first_node: Flo
                 new3 = decay3 * (a3[s] - gain3 * load)
                 a0[s], a1[s], a2[s], a3[s] = new0, new1, new2, new3
                 temperature[s] += (new0 + new1) + (new2 + new3)
-
-
-@inner
-def read_wall(modes: Modes, amplitudes: Floats, wall: Floats) -> None:
-    """Add to `wall` its temperature after `decay_step`, for shells whose first node is the fluid."""
-    for span in range(len(modes.spans)):
-        first, end, kind = modes.spans[span]
-        temperature = wall[first:end]
-        for m in range(0, modes.slow_count[kind], MODES_AT_ONCE):
-            a0 = amplitudes[m, first:end]
-            a1 = amplitudes[m + 1, first:end]
-            a2 = amplitudes[m + 2, first:end]
-            a3 = amplitudes[m + 3, first:end]
-            w0, w1, w2, w3 = modes.at_wall[kind, m : m + MODES_AT_ONCE]
-            for s in range(len(temperature)):
-                temperature[s] += (w0 * a0[s] + w1 * a1[s]) + (w2 * a2[s] + w3 * a3[s])
+                if modes.has_interior:  # the compiler makes two loops of this
+                    wall_temperature[s] += (w0 * new0 + w1 * new1) + (w2 * new2 + w3 * new3)
 
 
 @kernel

@@ -6,7 +6,16 @@ A falling power meets both.
 """
 
 from gshp_designer.arrays import Floats
-from gshp_designer.solver.kernels.circuits import INLET, INLET_COLUMN, OUTLET_COLUMN, WALL, BoreholeValues, Circuits
+from gshp_designer.solver.kernels.circuits import (
+    INLET,
+    INLET_COLUMN,
+    OUTLET_COLUMN,
+    RAMP_RESISTANCE_COLUMN,
+    RAMP_SHARE_COLUMN,
+    WALL,
+    BoreholeValues,
+    Circuits,
+)
 from gshp_designer.solver.kernels.compiling import inner
 from gshp_designer.solver.kernels.modes import AT_END, PER_LOAD, PER_RAMP, STEP_MEAN
 from gshp_designer.solver.kernels.tables import at_fluid_temperature
@@ -38,7 +47,8 @@ def ramp_power(
     scaled down where the power at the step's start would exceed the circuit's maximum.
 
     Changes `q_wall` and `power_ramp` [segment], the `boreholes`' powers and fluid temperatures, and the inlet and
-    outlet in `circuit_values`. `q_added` [segment] is workspace for Δq.
+    outlet in `circuit_values`. These also receive that scale, and the m·K/W by which the held temperature lies beyond
+    `r_b_steady` in the last borehole. `q_added` [segment] is workspace for Δq.
     """
     in_circuit = circuits.borehole[circuits.first_position[circuit] : circuits.first_position[circuit + 1]]
     count = len(boreholes.zero_load_temperature)
@@ -46,9 +56,11 @@ def ramp_power(
     half_delta_t = at_fluid_temperature(circuits.half_delta_t_per_watt[circuit], circuits.fluid_temperature[circuit])
 
     sum_a = sum_b = sum_c = sum_d = sum_mismatch = 0.0  # each term times its segment's length
+    r_beyond = 0.0
     for borehole in in_circuit:
         beyond_steady = boreholes.r_b_flow_dependent[borehole] + (half_delta_t if held == INLET else 0.0)  # K/W
-        r_held = 0.0 if held == WALL else circuits.r_b_steady[borehole] + beyond_steady * circuits.length[borehole]
+        r_beyond = beyond_steady * circuits.length[borehole]
+        r_held = 0.0 if held == WALL else circuits.r_b_steady[borehole] + r_beyond
         for s in range(borehole, len(q_wall), count):
             a = response[AT_END, PER_LOAD, s] + r_held
             b = response[AT_END, PER_RAMP, s] + r_held
@@ -106,3 +118,5 @@ def ramp_power(
     outlet = circuit_values[OUTLET_COLUMN] + inlet_warming + added_delta_t
     circuit_values[INLET_COLUMN] = inlet
     circuit_values[OUTLET_COLUMN] = outlet
+    circuit_values[RAMP_SHARE_COLUMN] = allowed
+    circuit_values[RAMP_RESISTANCE_COLUMN] = r_beyond

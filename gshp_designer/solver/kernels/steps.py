@@ -34,7 +34,6 @@ from gshp_designer.solver.kernels.modes import (
     Modes,
     apply_load,
     decay_step,
-    read_wall,
     remove_sink,
 )
 from gshp_designer.solver.kernels.power_ramp import ramp_power
@@ -303,11 +302,9 @@ def _run(
             apply_load(modes, amplitudes, q_wall, power_ramp, step_mean, step == 0)
         for s in range(count):
             at_end[s] = start[s] + progress * change[s]
-        decay_step(modes, amplitudes, q_wall, at_end)
-        if modes.has_interior:
-            for s in range(count):
-                wall[s] = wall_start[s] + progress * change[s]
-            read_wall(modes, amplitudes, wall)
+        for s in range(count if modes.has_interior else 0):
+            wall[s] = wall_start[s] + progress * change[s]
+        decay_step(modes, amplitudes, q_wall, at_end, wall)
         if ice is not None:
             begin_step(*ice, progress)
 

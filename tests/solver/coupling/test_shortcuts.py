@@ -46,6 +46,12 @@ CASES = {
     "pipes and a heat pump": (
         FIELD, loads({"performance": COP_TABLE}, heating=np.abs(PEAKY).tolist()), {"exchanger": pipes()},
     ),
+    "a fixed temperature": (UNEVEN, held(1, schedule=SHIFTS), {"layers": LAYERS, "flux": 0.08}),
+    "a fixed inlet with a cap": (
+        FIELD, held(1, holds="inlet", max_power=9e4, schedule=SHIFTS), {"exchanger": pipes(), "flux": 0.08},
+    ),
+    "a fixed wall": (UNEVEN, held(4, holds="wall", schedule=SHIFTS), {"exchanger": pipes(), "flux": 0.08}),
+    "a fixed inlet of unlike boreholes": (UNEVEN, held(1, holds="inlet"), {"exchanger": pipes(), "flux": 0.08}),
     "ice that comes and goes": (FIELD, PROFILE, {"layers": [soil()], "temperature": 2, "quality": "draft"}),
 }  # fmt: skip
 

@@ -12,7 +12,7 @@ from scipy.linalg import eigh, expm
 from gshp_designer.physics.fluids import FLUID_TEMPERATURES
 from gshp_designer.project.series.schedule import STILL, Demand
 from gshp_designer.solver.kernels.channels import STATE_ROWS, TRANSFER_ROWS, Channels
-from gshp_designer.solver.kernels.circuits import MEAN_FLUID, Circuits
+from gshp_designer.solver.kernels.circuits import FIRST_SERVICE_COLUMN, MEAN_FLUID, Circuits
 from gshp_designer.solver.kernels.heat_pumps import SERVICES, HeatPumps
 from gshp_designer.solver.kernels.modes import Modes
 from gshp_designer.solver.kernels.steps import FluidNetwork, StepOutput, run_steps
@@ -180,7 +180,7 @@ def run(chains, network, amplitudes, background, q_to_grid, demand, ice=None):
     steps = len(demand.control)
     out = StepOutput(
         *np.empty((3, steps, LENGTH.shape[1])),
-        circuit_values=np.zeros((steps, 2, 2 + len(SERVICES))),
+        circuit_values=np.zeros((steps, 2, FIRST_SERVICE_COLUMN + len(SERVICES))),
         ice=np.zeros((steps, 2)),
         q_wall_sum=np.empty(LENGTH.size),
         min_wall_temperature=np.empty((-(-steps // STEPS_PER_DAY), LENGTH.size)),

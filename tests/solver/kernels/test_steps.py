@@ -172,7 +172,7 @@ class Reference:
 
 
 @checks(steps, "_run", "_join_segments", "_sum_by_borehole", "_distribute_power", "_record")
-@checks(modes, "remove_sink", "decay_step", "read_wall")
+@checks(modes, "remove_sink", "decay_step")
 @checks(circuits, "solve_circuit", "_linearise", "_linearise_in_inlet")
 @pytest.mark.parametrize("wall_node", [0, 4], ids=["no interior", "interior"])
 def test_given_powers_and_building_loads(wall_node):
