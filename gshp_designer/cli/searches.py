@@ -140,11 +140,12 @@ def _trial_table(sizing: Sizing, quality: str) -> Table:
         margin.key: Column(margin.key, Message("Margin: {limit}", limit=margin.label), margin.margin_unit, "+.2f")
         for margin in sizing.search.best.outcome.margins
     }
+    estimate = "forecast" if sizing.has_forecasts else "draft"
     rows = []
     for sample in sorted(sizing.search.samples, key=lambda sample: sample.size):
         row: dict[str, Cell] = {
             "size": 100 / sample.size if sizing.of_load else sample.size,  # the search's size is 1 / the load factor
-            "grid": "draft" if sample.is_draft else quality,
+            "grid": estimate if sample.is_estimate else quality,
         }
         row |= {margin.key: margin.margin for margin in sample.outcome.margins if margin.key in margin_columns}
         rows.append(row)

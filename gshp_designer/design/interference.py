@@ -1,6 +1,6 @@
 """A quick estimate of the borehole length that a layout needs. It only ranks layouts, and 3D runs size the best.
 
-The estimate is calibrated on one 3D sizing, the anchor. For N boreholes of length H, the fluid departs from the
+The estimate is calibrated on one sizing, the anchor. For N boreholes of length H, the fluid departs from the
 undisturbed ground temperature by
 
     ΔT = (S + (1/N)·Σ_i Σ_{j≠i} C(H, r_i − r_j)) / (N·H)
@@ -15,7 +15,6 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
-from scipy.spatial.distance import pdist
 from scipy.special import erf
 
 from gshp_designer.arrays import Floats, Ints
@@ -96,7 +95,8 @@ class LengthEstimator:
             # A limit on frost, ice or heat has no ΔT of its own. It is taken to allow about that of the anchor.
             excursion = max(abs(undisturbed_at_anchor), 5.0)
             spare = excursion * limit.margin / limit.kelvin_equivalent / 10
-        from_others = np.interp(sizing.answer, self._lengths, self._mean_interference(interference, points))
+        pairs = _pairs_per_borehole(points)
+        from_others = np.interp(sizing.answer, self._lengths, self._mean_interference(interference, pairs))
         own_part = max(excursion * site.active_length - from_others, 0.2 * excursion * site.active_length)
         allowed = excursion + spare + sign * (undisturbed - undisturbed_at_anchor)
         return _Constraint(interference, own_part, allowed)
@@ -106,9 +106,10 @@ class LengthEstimator:
 
         The shortfall is 0 if that length meets the limits. Otherwise the length is the one that comes nearest.
         """
+        pairs = _pairs_per_borehole(points)
         margins = []
         for constraint in self._constraints:
-            from_others = self._mean_interference(constraint.interference, points)
+            from_others = self._mean_interference(constraint.interference, pairs)
             excursion = (constraint.own_part + from_others) / (len(points) * self._lengths)
             margins.append(constraint.allowed - excursion)
         if self._boundary:
@@ -127,13 +128,9 @@ class LengthEstimator:
         entries, weights = _table_entries(offsets, np.hypot(*offsets.T))
         return np.asarray((self._pair_table[entries] * weights).sum(axis=0).reshape(len(points), len(points)))
 
-    def _mean_interference(self, interference: Floats, points: Floats) -> Floats:
-        """(1/N)·Σ_i Σ_{j≠i} C in K·m, for each candidate length."""
-        first, second = np.triu_indices(len(points), 1)
-        entries, weights = _table_entries(points[first] - points[second], pdist(points))
-        pairs_per_entry = np.bincount(entries.ravel(), weights.ravel(), interference[0].size)
-        tabulated = 2 * (interference.reshape(len(interference), -1) * pairs_per_entry).sum(axis=1) / len(points)
-        return self._at_candidate_lengths(tabulated)
+    def _mean_interference(self, interference: Floats, pairs: Floats) -> Floats:
+        """(1/N)·Σ_i Σ_{j≠i} C in K·m, for each candidate length, from the layout's `_pairs_per_borehole`."""
+        return self._at_candidate_lengths(interference.reshape(len(interference), -1) @ pairs)
 
     def _boundary_change(self, interference: Floats, points: Floats) -> Floats:
         """The maximum temperature change in K on the property boundary, for each candidate length.
@@ -154,6 +151,14 @@ class LengthEstimator:
 
     def _at_candidate_lengths(self, tabulated: Floats) -> Floats:
         return np.asarray(np.interp(np.log(self._lengths), np.log(self._tabulated), tabulated))
+
+
+def _pairs_per_borehole(points: Floats) -> Floats:
+    """How many others a borehole has, in the mean, at each entry of a flattened [distance, angle] table."""
+    first, second = np.nonzero(np.tri(len(points), k=-1, dtype=bool))
+    offsets = points[second] - points[first]
+    entries, weights = _table_entries(offsets, np.hypot(*offsets.T))
+    return 2 * np.bincount(entries.ravel(), weights.ravel(), len(_DISTANCES) * len(_ANGLES)) / len(points)
 
 
 def _table_entries(offsets: Floats, distances: Floats) -> tuple[Ints, Floats]:

@@ -2,16 +2,18 @@
 
 Thousands of layouts are possible, and a 3D sizing takes several runs. So the search has three steps:
 
-1. One regular grid, the anchor, is sized on the draft grid. That calibrates a `LengthEstimator`.
+1. One regular grid, the anchor, is sized roughly. That calibrates a `LengthEstimator`.
 2. The estimator gives every layout of `candidates` a length, and so a rank.
-3. The best few are sized by 3D runs, and ranked again by those.
+3. The best few are sized by 3D runs, two at a time. After each pair the estimator is calibrated anew on the best so
+   far, and chooses the next pair.
 
 Example: the estimator finds that a grid of 12 boreholes needs 110 m each, or 1,320 m. Ten boreholes spread along the
 boundary interfere less, and need 121 m each, or 1,210 m. If the property allows that depth, the ten rank first.
 """
 
 import math
-from collections.abc import Generator, Iterator
+from collections import Counter
+from collections.abc import Generator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -20,8 +22,9 @@ import numpy as np
 from gshp_designer.arrays import Floats
 from gshp_designer.design.candidates import FREE_PATTERN, Layout, free_layouts, grid_layouts, permitted_positions
 from gshp_designer.design.interference import LengthEstimator
-from gshp_designer.design.sizing import Sizing, size_length
-from gshp_designer.design.trials import Progress, on_project_site, prepare_sizing, with_quality
+from gshp_designer.design.parallel import in_parallel
+from gshp_designer.design.sizing import Sizing, estimate_length, size_length
+from gshp_designer.design.trials import Progress, on_project_site, prepare_sizing
 from gshp_designer.project.analysis.scenario import Scenario
 from gshp_designer.project.base.errors import InputError
 from gshp_designer.project.editing import numbered_names
@@ -33,6 +36,8 @@ from gshp_designer.text.units import METRE, Unit
 
 _MAX_ALTERNATIVES = 4
 _MAX_SIZINGS = _MAX_ALTERNATIVES + 3  # some may turn out not to meet the limits
+_SIZINGS_AT_ONCE = 2  # on any number of cores, since the choice of the next ones depends on it
+_CONTENDERS = 3  # of each pattern and number of boreholes, which are rated again after 3D runs
 _HOPELESS_SHORTFALL = 1  # K
 _INSETS = (0.0, 1.5, 3.0, 5.0, 8.0, 12.0, 18.0)  # m beyond the setback, tried under a limit at the property boundary
 
@@ -97,43 +102,73 @@ def find_layouts(project: Project, scenario: Scenario, by_cost: bool) -> Generat
     prepare_sizing(project, scenario)  # for its checks
     with_building_zones = site.model_copy(update={"plot": property_for_layout(project, scenario)})
     scenario = on_project_site(scenario)
-    ranked = yield from _rank_candidates(with_building_zones, scenario, by_cost)
-
-    alternatives: list[Alternative] = []
-    for candidate in _shortlist(ranked):
-        if sum(alternative.sizing.meets_limits for alternative in alternatives) >= _MAX_ALTERNATIVES:
-            break
-        if alternatives and candidate.score.shortfall > _HOPELESS_SHORTFALL:
-            continue
-        points = candidate.layout.points
-        if len(points) == 1 and any(len(alternative.layout.points) == 1 for alternative in alternatives):
-            continue  # a single borehole is the same in every pattern
-        stage = Message("Layout {number}", number=len(alternatives) + 1)
-        borefield = _with_borefield(site, points, candidate.length)
-        sizing = yield from size_length(borefield, scenario, quick=True, stage=stage)
-        alternatives.append(Alternative(candidate.layout, sizing))
+    ranked = _contenders((yield from _rank_candidates(with_building_zones, scenario, by_cost)))
 
     def rank(alternative: Alternative) -> tuple[bool, _Score]:
         shortfall = max(-alternative.sizing.search.best.governing_margin, 0)
         expense = alternative.cost if by_cost else alternative.total_length
         return not alternative.sizing.verdict.passes, _Score(shortfall, expense)
 
-    alternatives.sort(key=rank)
+    alternatives: list[Alternative] = []
+    while chosen := _next_to_size(ranked, alternatives):
+        searches = []
+        for number, candidate in enumerate(chosen, len(alternatives) + 1):
+            borefield = _with_borefield(site, candidate.layout.points, candidate.length)
+            stage = Message("Layout {number}", number=number)
+            searches.append(size_length(borefield, scenario, quick=True, stage=stage))
+        sizings = yield from in_parallel(searches)
+        alternatives += map(Alternative, [candidate.layout for candidate in chosen], sizings)
+        alternatives.sort(key=rank)
+        if _sizings_left(alternatives):
+            estimator = LengthEstimator(alternatives[0].sizing)
+            rated = [_rate(site, estimator, candidate.layout, by_cost) for candidate in ranked]
+            ranked = sorted(rated, key=lambda candidate: candidate.score)
     return [alternative for alternative in alternatives if alternative.sizing.meets_limits] or alternatives[:1]
 
 
-def _shortlist(ranked: list[_Rated]) -> Iterator[_Rated]:
-    """The layouts that are worth a 3D sizing: the best of each pattern, then the best for each number of boreholes.
+def _kind(layout: Layout) -> tuple[str, int]:
+    """The pattern and the number of boreholes. A single borehole is the same in every pattern."""
+    count = len(layout.points)
+    return layout.pattern if count > 1 else FREE_PATTERN, count
 
-    So the user has a real choice, and a regular grid is always among it.
+
+def _contenders(ranked: list[_Rated]) -> list[_Rated]:
+    """The best few layouts of each kind, in the same order."""
+    seen = Counter[tuple[str, int]]()
+    contenders = []
+    for candidate in ranked:
+        seen[_kind(candidate.layout)] += 1
+        if seen[_kind(candidate.layout)] <= _CONTENDERS:
+            contenders.append(candidate)
+    return contenders
+
+
+def _sizings_left(alternatives: list[Alternative]) -> int:
+    """How many more layouts to size, if all of them meet the limits."""
+    passing = sum(alternative.sizing.meets_limits for alternative in alternatives)
+    return min(_MAX_ALTERNATIVES - passing, _MAX_SIZINGS - len(alternatives))
+
+
+def _next_to_size(ranked: list[_Rated], alternatives: list[Alternative]) -> list[_Rated]:
+    """The layouts that are worth a 3D sizing next, beside the `alternatives` that have had one. Each is of a new kind.
+
+    The best of all comes first, then the best of each pattern that is missing, and then the next best. So the user has
+    a real choice, and a regular grid is always among it.
     """
-    best_of_pattern: dict[str, int] = {}
-    best_of_count: dict[tuple[str, int], int] = {}
-    for rank, (_, _, layout) in enumerate(ranked):
-        best_of_pattern.setdefault(layout.pattern, rank)
-        best_of_count.setdefault((layout.pattern, len(layout.points)), rank)
-    ranks = list(dict.fromkeys([*best_of_pattern.values(), *best_of_count.values()]))
-    return (ranked[rank] for rank in ranks[:_MAX_SIZINGS])
+    kinds = {_kind(alternative.layout) for alternative in alternatives}
+    patterns = {alternative.layout.pattern for alternative in alternatives}
+    best_of_pattern: dict[str, _Rated] = {}
+    for candidate in ranked:
+        if candidate.layout.pattern not in patterns:
+            best_of_pattern.setdefault(candidate.layout.pattern, candidate)
+
+    chosen = []
+    for candidate in [ranked[0], *best_of_pattern.values(), *ranked]:
+        is_hopeless = bool(kinds) and candidate.score.shortfall > _HOPELESS_SHORTFALL
+        if not is_hopeless and _kind(candidate.layout) not in kinds:
+            kinds.add(_kind(candidate.layout))
+            chosen.append(candidate)
+    return chosen[: min(_SIZINGS_AT_ONCE, _sizings_left(alternatives))]
 
 
 def _rank_candidates(site: Project, scenario: Scenario, by_cost: bool) -> Generator[Progress, None, list[_Rated]]:
@@ -157,12 +192,11 @@ def _rank_candidates(site: Project, scenario: Scenario, by_cost: bool) -> Genera
     single = Layout(FREE_PATTERN, areas[0][:1], "")
     anchor = min(grids, key=lambda grid: abs(len(grid.points) - present_count), default=single)
     length = site.active_length / len(anchor.points)
-    draft = with_quality(site, "draft")
     # The estimate is best near its anchor. If the best layout has quite another number of boreholes, it is the next.
     for _ in range(2):
         anchor_count = len(anchor.points)
-        borefield = _with_borefield(draft, anchor.points, length)
-        sizing = yield from size_length(borefield, scenario, quick=True, stage="First guess")
+        borefield = _with_borefield(site, anchor.points, length)
+        sizing = yield from estimate_length(borefield, scenario, "First guess")
         if sizing.governing is None:
             raise InputError("it has no load, so any layout will do. Give it one.", scenario.name)
         ranked = yield from _rate_all(site, LengthEstimator(sizing), grids, areas, by_cost)
@@ -176,23 +210,23 @@ def _rate_all(
     site: Project, estimator: LengthEstimator, grids: list[Layout], areas: list[Floats], by_cost: bool
 ) -> Generator[Progress, None, list[_Rated]]:
     """The grids, and free layouts on each of the `areas` of permitted positions, best first."""
-
-    def rate(layout: Layout) -> _Rated:
-        count = len(layout.points)
-        length, shortfall = estimator.length(layout.points)
-        expense = site.costs.drilling(count, length * count) if by_cost else length * count
-        return _Rated(_Score(shortfall, expense), length, layout)
-
     rated = []
     for grid in grids:
-        rated.append(rate(grid))
+        rated.append(_rate(site, estimator, grid, by_cost))
         yield Progress("Ranking layouts", len(rated) / len(grids))
     expected_count = len(min(rated, key=lambda grid: grid.score).layout.points) if rated else 1
     for positions in areas:
         for layout in free_layouts(positions, estimator.pair_costs(positions), site.plot.min_spacing, expected_count):
-            rated.append(rate(layout))
+            rated.append(_rate(site, estimator, layout, by_cost))
             yield Progress("Spreading boreholes over the property", 1)
     return sorted(rated, key=lambda candidate: candidate.score)
+
+
+def _rate(site: Project, estimator: LengthEstimator, layout: Layout, by_cost: bool) -> _Rated:
+    count = len(layout.points)
+    length, shortfall = estimator.length(layout.points)
+    expense = site.costs.drilling(count, length * count) if by_cost else length * count
+    return _Rated(_Score(shortfall, expense), length, layout)
 
 
 def _check_can_be_laid_out(site: Project, by_cost: bool) -> None:

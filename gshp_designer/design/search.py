@@ -12,8 +12,9 @@ the smallest margin should reach zero.
 Example: the ground is at 11 °C and the limit is −1.5 °C, so the fluid may cool by 12.5 K. If a run with 100 m cools it
 by 15 K, the search tries 100 m × 15/12.5 = 120 m next.
 
-Runs on the draft grid come first. They give the slope, so that one or two runs on the project's own grid usually
-confirm the answer. Nothing here knows the solver: a `SearchProblem` brings the function that runs it.
+Estimates come first: forecasts, or runs on the draft grid. They give the curve, and the full runs correct it. So one or
+two full runs usually confirm the answer. Nothing here knows the solver: a `SearchProblem` brings the function that
+runs it.
 """
 
 from collections.abc import Callable, Generator, Iterator
@@ -28,9 +29,10 @@ from gshp_designer.results.analysis.margins import Margin, governing_margin
 TOLERANCE = 0.004
 """The fraction by which an answer may exceed the minimum size."""
 
-_DRAFT_TOLERANCE = 0.02
+_ESTIMATE_TOLERANCE = 0.02
+_CORRECTED_RANGE = 1.25  # the factor on the size, beyond the full runs, up to which their trend corrects the estimates
 _SMALL_MARGIN = 0.25  # K, or its equivalent for a limit that is no temperature
-_MAX_RUNS = 18  # for one end of the range, on one grid
+_MAX_RUNS = 18  # for one end of the range, of estimates or of full runs
 
 # Which end of the range of passing sizes is sought. Multiplying sizes by it puts that end first.
 _LOWER_END = 1
@@ -39,11 +41,11 @@ _UPPER_END = -1
 
 @dataclass(frozen=True)
 class Sample:
-    """One run of a search: its size, its outcome, and whether it ran on the draft grid."""
+    """One run of a search: its size, its outcome, and whether it is only an estimate."""
 
     size: float
     outcome: TrialOutcome
-    is_draft: bool
+    is_estimate: bool
 
     @property
     def governing_margin(self) -> float:
@@ -61,7 +63,7 @@ class SearchProblem:
     sizes: Floats
     """All sizes that may be tried, in rising order."""
     run: Callable[[float, bool], Generator[Progress, None, TrialOutcome]]
-    """Runs the solver at a size; on the draft grid if the second argument is true."""
+    """Gives the outcome at a size; an estimate of it if the second argument is true."""
     zero_load_value: Callable[[Margin, Floats], Floats]
     """The value that a limit would see at each of the given sizes, were there no load."""
     is_fixed_temperature: bool = False
@@ -85,65 +87,87 @@ class SearchResult:
 
 
 def search(
-    problem: SearchProblem, start: float, *, drafts: bool = True, both_ends: bool = True
+    problem: SearchProblem, start: float, *, estimates: bool = True, both_ends: bool = True
 ) -> Generator[Progress, None, SearchResult]:
     """Find the minimum size that meets all limits, beginning at the size `start`.
 
-    With `drafts`, runs on the draft grid come first. With `both_ends`, the maximum size is sought too, if the greatest
-    size of the problem is expected to fail.
+    With `estimates`, those come first. With `both_ends`, the maximum size is sought too, if the greatest size of the
+    problem is expected to fail.
     """
     samples: list[Sample] = []
-    if drafts:
-        yield from _find_end(problem, samples, start, is_draft=True, end=_LOWER_END)
-        start = _predict_end(problem, samples, is_draft=True, end=_LOWER_END)
-    best = yield from _find_end(problem, samples, start, is_draft=False, end=_LOWER_END)
+    if estimates:
+        yield from _find_end(problem, samples, start, is_estimate=True, end=_LOWER_END)
+        # The estimates may err either way, so this aims at the middle of the sizes that would be accepted.
+        start = _predict_end(problem, samples, is_estimate=True, end=_LOWER_END, allowance=0.6 * TOLERANCE)
+    best = yield from _find_end(problem, samples, start, is_estimate=False, end=_LOWER_END)
+
+    def has_upper_end() -> bool:
+        return both_ends and best.governing_margin >= 0 and _governing_margins(problem, samples, False)[-1] < 0
 
     upper_end = None
-    if both_ends and best.governing_margin >= 0 and _governing_margins(problem, samples, is_draft=False)[-1] < 0:
-        start = _predict_end(problem, samples, is_draft=False, end=_UPPER_END)
-        longest = yield from _find_end(problem, samples, start, is_draft=False, end=_UPPER_END)
+    if estimates and has_upper_end():
+        start = _predict_end(problem, samples, is_estimate=False, end=_UPPER_END)
+        yield from _find_end(problem, samples, start, is_estimate=True, end=_UPPER_END)
+    if has_upper_end():
+        start = _predict_end(problem, samples, is_estimate=False, end=_UPPER_END)
+        longest = yield from _find_end(problem, samples, start, is_estimate=False, end=_UPPER_END)
         if longest.size < problem.sizes[-1]:
             upper_end = longest
+    return _result(problem, samples, best, upper_end)
 
+
+def estimate(problem: SearchProblem, start: float) -> Generator[Progress, None, SearchResult]:
+    """Like `search`, but by estimates alone. The answer is the one that lies nearest to the minimum size."""
+    samples: list[Sample] = []
+    yield from _find_end(problem, samples, start, is_estimate=True, end=_LOWER_END)
+    size = _predict_end(problem, samples, is_estimate=True, end=_LOWER_END)
+    return _result(problem, samples, min(samples, key=lambda sample: abs(sample.size - size)), None)
+
+
+def _result(problem: SearchProblem, samples: list[Sample], best: Sample, upper_end: Sample | None) -> SearchResult:
     tried = [sample.size for sample in samples]
     shown = (problem.sizes >= 0.85 * min(tried)) & (problem.sizes <= 1.15 * max(tried))
-    expected = _expected_margins(problem, samples, is_draft=False)
+    expected = _expected_margins(problem, samples, is_estimate=False)
     curves = [(problem.sizes[shown], margins[shown]) for margins in expected]
     return SearchResult(best, upper_end, samples, curves)
 
 
 def _find_end(
-    problem: SearchProblem, samples: list[Sample], size: float, is_draft: bool, end: int
+    problem: SearchProblem, samples: list[Sample], size: float, is_estimate: bool, end: int
 ) -> Generator[Progress, None, Sample]:
     """The run at one `end` of the passing sizes, or else the run that comes nearest. Adds its runs to `samples`.
 
     The comments speak of the lower end. For the upper end, swap "below" and "above".
     """
     sizes = problem.sizes
-    tolerance = _DRAFT_TOLERANCE if is_draft else TOLERANCE
+    tolerance = _ESTIMATE_TOLERANCE if is_estimate else TOLERANCE
 
     def is_close(size: float, reference: float) -> bool:
         return abs(size / reference - 1) <= tolerance
 
     for attempt in range(_MAX_RUNS):
         size = float(sizes[np.abs(sizes - size).argmin()])
-        if not any(sample.size == size and sample.is_draft == is_draft for sample in samples):
-            outcome = yield from problem.run(size, is_draft)
-            samples.append(Sample(size, outcome, is_draft))
-        tried = [sample for sample in samples if sample.is_draft == is_draft]
+        if not any(sample.size == size and sample.is_estimate == is_estimate for sample in samples):
+            outcome = yield from problem.run(size, is_estimate)
+            samples.append(Sample(size, outcome, is_estimate))
+        tried = [sample for sample in samples if sample.is_estimate == is_estimate]
         tried.sort(key=lambda sample: end * sample.size)
         passing = next((sample for sample in tried if sample.governing_margin >= 0), None)
         best = passing or max(tried, key=lambda sample: sample.governing_margin)
 
-        size = _predict_end(problem, samples, is_draft, end)
+        size = _predict_end(problem, samples, is_estimate, end)
         nearest = min(tried, key=lambda sample: abs(sample.size / size - 1))
         distance = abs(nearest.size / size - 1)
         has_slope = len({sample.size for sample in samples}) > 1
-        if is_draft and has_slope and (distance < tolerance or attempt > 4):
-            break  # drafts only have to give a slope and a starting point
+        if is_estimate and has_slope and (distance < tolerance or attempt > 4):
+            break  # estimates only have to give a slope and a starting point
+        if is_estimate and distance < tolerance and sizes[0] < nearest.size < sizes[-1]:
+            # The grid changes with the size in small jumps, which would spoil a slope between two close sizes.
+            size = nearest.size * (1 + tolerance if nearest.size < size else 1 - tolerance)
+            continue
 
         if passing is None:
-            if _governing_margins(problem, samples, is_draft).max() < 0 and distance < 0.03:
+            if _governing_margins(problem, samples, is_estimate).max() < 0 and distance < 0.03:
                 break  # no size is expected to pass, and the best one has been tried
             if nearest.size == size:
                 size *= 1 + end * tolerance / 2
@@ -170,43 +194,47 @@ def _find_end(
     return best
 
 
-def _predict_end(problem: SearchProblem, samples: list[Sample], is_draft: bool, end: int) -> float:
-    """The size expected at one `end` of the passing sizes, a little on the safe side; else the nearest to passing."""
-    margins = _governing_margins(problem, samples, is_draft)[::end]
+def _predict_end(
+    problem: SearchProblem, samples: list[Sample], is_estimate: bool, end: int, allowance: float = TOLERANCE / 4
+) -> float:
+    """The size expected at one `end` of the passing sizes, or else the nearest to passing.
+
+    It lies on the safe side by the fraction `allowance`.
+    """
+    margins = _governing_margins(problem, samples, is_estimate)[::end]
     sizes = problem.sizes[::end]
     if margins.max() < 0:
         return float(sizes[margins.argmax()])
     first = int((margins >= 0).argmax())
     if first == 0:
         return float(sizes[0])
-    safer = int(np.abs(sizes - sizes[first] * (1 + end * TOLERANCE / 4)).argmin())
+    safer = int(np.abs(sizes - sizes[first] * (1 + end * allowance)).argmin())
     return float(sizes[safer if margins[safer] >= 0 else first])
 
 
-def _governing_margins(problem: SearchProblem, samples: list[Sample], is_draft: bool) -> Floats:
+def _governing_margins(problem: SearchProblem, samples: list[Sample], is_estimate: bool) -> Floats:
     """The smallest margin that is expected at each of the problem's sizes, in K or its equivalent."""
     limits = samples[0].outcome.margins
     governing = np.full(len(problem.sizes), np.inf)
-    for limit, margins in zip(limits, _expected_margins(problem, samples, is_draft), strict=True):
+    for limit, margins in zip(limits, _expected_margins(problem, samples, is_estimate), strict=True):
         governing = np.minimum(governing, margins / limit.kelvin_equivalent)
     return governing
 
 
-def _expected_margins(problem: SearchProblem, samples: list[Sample], is_draft: bool) -> Iterator[Floats]:
+def _expected_margins(problem: SearchProblem, samples: list[Sample], is_estimate: bool) -> Iterator[Floats]:
     """For each limit, the margin that is expected at each of the problem's sizes, in the limit's own unit."""
-    drafts = [sample for sample in samples if sample.is_draft]
-    confirmed = [sample for sample in samples if not sample.is_draft]
+    sizes = problem.sizes
+    estimates = [sample for sample in samples if sample.is_estimate]
+    full_runs = [] if is_estimate else [sample for sample in samples if not sample.is_estimate]
     for index, limit in enumerate(samples[0].outcome.margins):
-        zero_load = problem.zero_load_value(limit, problem.sizes)
+        zero_load = problem.zero_load_value(limit, sizes)
         exponent = _size_exponent(problem, limit)
-        # A single run on the project's grid has no slope. It takes the drafts' curve, shifted to pass through it.
-        borrows_slope = not is_draft and len(confirmed) == 1 and bool(drafts)
-        basis = drafts if is_draft or borrows_slope or not confirmed else confirmed
-        known_sizes, known = _excursions(basis, index, limit, problem.sizes, zero_load)
-        excursion = _interpolate(known_sizes, known, problem.sizes, exponent)
-        if borrows_slope:
-            (size,), (value,) = _excursions(confirmed, index, limit, problem.sizes, zero_load)
-            excursion += value - np.interp(size, problem.sizes, excursion)
+        excursion = _interpolate(*_excursions(estimates or full_runs, index, limit, sizes, zero_load), sizes, exponent)
+        if estimates and full_runs:
+            run_sizes, run_excursions = _excursions(full_runs, index, limit, sizes, zero_load)
+            errors = run_excursions - np.interp(run_sizes, sizes, excursion)
+            near_runs = sizes.clip(run_sizes[0] / _CORRECTED_RANGE, run_sizes[-1] * _CORRECTED_RANGE)
+            excursion += _interpolate(run_sizes, errors, near_runs, exponent)
         yield np.round(limit.sign * (zero_load + excursion - limit.bound), 9)
 
 

@@ -1,6 +1,6 @@
 """Sizing: the minimum borehole length that meets the limits, or the maximum load that a borefield can carry.
 
-Both are a `search` over one size, in which every trial is a 3D run over the design period. For a length, the size is
+Both are a `search` over one size, whose answer is a 3D run over the design period. For a length, the size is
 the mean length of the own boreholes in m; unequal boreholes keep their ratios. For a load, it is the inverse of a
 factor on the loads, since half the load strains the ground about as much as twice the length would.
 
@@ -16,7 +16,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from gshp_designer.arrays import Floats
-from gshp_designer.design.search import SearchProblem, SearchResult, search
+from gshp_designer.design.forecast import can_forecast, forecast
+from gshp_designer.design.search import SearchProblem, SearchResult, estimate, search
 from gshp_designer.design.trials import (
     Progress,
     TrialOutcome,
@@ -24,6 +25,7 @@ from gshp_designer.design.trials import (
     prepare_sizing,
     run_trial,
     with_own_operations,
+    with_quality,
 )
 from gshp_designer.physics.ground.geotherm import steady_temperature
 from gshp_designer.physics.surface.climate import with_sine_wave
@@ -59,6 +61,7 @@ class Sizing:
     start: str  # the scenario's first day, MM-DD
     site: Project  # with the boreholes at the length found
     scenario: Scenario  # with the load at the factor found, and lasting the design period
+    has_forecasts: bool  # whether the search's estimates are forecasts, and not runs on the draft grid
 
     @property
     def meets_limits(self) -> bool:
@@ -201,30 +204,50 @@ def size_length(
     `stage` names this sizing in the progress, where it is one of several.
     """
     site, trial = prepare_sizing(project, scenario)
-    lengths = _allowed_mean_lengths(site)
+    has_forecasts = can_forecast(site, trial)
+    problem = _length_problem(site, trial, has_forecasts, stage)
+    estimates = has_forecasts or (not quick and site.simulation.quality != "draft")
+    found = yield from search(problem, mean_length(site), estimates=estimates, both_ends=not quick)
+    return _length_sizing(project, scenario, problem, found, has_forecasts)
 
-    def run(length: float, is_draft: bool) -> Generator[Progress, None, TrialOutcome]:
-        text = Message("Estimating {length}" if is_draft else "Trying {length}", length=Quantity(length, METRE))
-        return _run(with_mean_length(site, length), trial, is_draft, joined(": ", (stage, text)))
+
+def estimate_length(project: Project, scenario: Scenario, stage: str) -> Generator[Progress, None, Sizing]:
+    """Like `size_length`, but by forecasts or on the draft grid. The answer is not confirmed, and may just fail."""
+    site, trial = prepare_sizing(project, scenario)
+    if not can_forecast(site, trial):
+        return (yield from size_length(with_quality(project, "draft"), scenario, quick=True, stage=stage))
+    problem = _length_problem(site, trial, True, stage)
+    found = yield from estimate(problem, mean_length(site))
+    return _length_sizing(project, scenario, problem, found, True)
+
+
+def _length_problem(site: Project, trial: Scenario, has_forecasts: bool, stage: str) -> SearchProblem:
+    def run(length: float, is_estimate: bool) -> Generator[Progress, None, TrialOutcome]:
+        text = Message("Estimating {length}" if is_estimate else "Trying {length}", length=Quantity(length, METRE))
+        return _run(with_mean_length(site, length), trial, is_estimate, has_forecasts, joined(": ", (stage, text)))
 
     holds_temperature = [operation.holds_temperature for operation in site.own_operations(trial)]
-    problem = SearchProblem(
-        lengths,
+    return SearchProblem(
+        _allowed_mean_lengths(site),
         run,
         zero_load_value=lambda limit, sizes: _zero_load_value(site, limit, sizes),
         is_fixed_temperature=all(holds_temperature),
         # A circuit at a fixed temperature caps the margin that more length gains for the others.
         can_level_off=any(holds_temperature) and not all(holds_temperature),
     )
-    drafts = not quick and site.simulation.quality != "draft"
-    found = yield from search(problem, mean_length(site), drafts=drafts, both_ends=not quick)
+
+
+def _length_sizing(
+    project: Project, scenario: Scenario, problem: SearchProblem, found: SearchResult, has_forecasts: bool
+) -> Sizing:
     return Sizing(
         found,
         of_load=False,
-        size_range=(lengths[0], lengths[-1]),
+        size_range=(problem.sizes[0], problem.sizes[-1]),
         start=scenario.start,
         site=with_mean_length(project.site_of(scenario), found.best.size),
-        scenario=extended_to_design_period(site.limits, scenario),
+        scenario=extended_to_design_period(project.limits, scenario),
+        has_forecasts=has_forecasts,
     )
 
 
@@ -235,17 +258,19 @@ def size_load(project: Project, scenario: Scenario) -> Generator[Progress, None,
         raise InputError(reason, scenario.name)
     site, trial = prepare_sizing(project, scenario)
     sizes = np.geomspace(1e-3, 1e3, _LOAD_SIZES)
+    has_forecasts = can_forecast(site, trial)
 
-    def run(size: float, is_draft: bool) -> Generator[Progress, None, TrialOutcome]:
-        template = "Estimating {load} of the load" if is_draft else "Trying {load} of the load"
+    def run(size: float, is_estimate: bool) -> Generator[Progress, None, TrialOutcome]:
+        template = "Estimating {load} of the load" if is_estimate else "Trying {load} of the load"
         text = Message(template, load=Quantity(100 / size, PERCENT, ".4g"))
-        return _run(site, with_load_factor(site, trial, 1 / size), is_draft, text)
+        return _run(site, with_load_factor(site, trial, 1 / size), is_estimate, has_forecasts, text)
 
     def zero_load_value(limit: Margin, sizes: Floats) -> Floats:
         return _zero_load_value(site, limit, np.full_like(sizes, mean_length(site)))
 
     problem = SearchProblem(sizes, run, zero_load_value)
-    found = yield from search(problem, 1, drafts=site.simulation.quality != "draft", both_ends=False)
+    estimates = has_forecasts or site.simulation.quality != "draft"
+    found = yield from search(problem, 1, estimates=estimates, both_ends=False)
     return Sizing(
         found,
         of_load=True,
@@ -253,6 +278,7 @@ def size_load(project: Project, scenario: Scenario) -> Generator[Progress, None,
         start=scenario.start,
         site=site,
         scenario=with_load_factor(site, extended_to_design_period(site.limits, scenario), 1 / found.best.size),
+        has_forecasts=has_forecasts,
     )
 
 
@@ -331,11 +357,14 @@ def _zero_load_value(project: Project, limit: Margin, lengths: Floats) -> Floats
     return np.zeros_like(lengths)
 
 
-def _run(site: Project, trial: Scenario, is_draft: bool, text: str) -> Generator[Progress, None, TrialOutcome]:
+def _run(
+    site: Project, trial: Scenario, is_estimate: bool, has_forecasts: bool, text: str
+) -> Generator[Progress, None, TrialOutcome]:
     """One run of a search. Monitoring points refine the grid, so one that confirms keeps them, as the user's will."""
-    if is_draft:
-        return run_trial(site.model_copy(update={"probes": ()}), trial, "draft", text)
-    return run_trial(site, trial, site.simulation.quality, text)
+    if not is_estimate:
+        return run_trial(site, trial, site.simulation.quality, text)
+    unmonitored = site.model_copy(update={"probes": ()})
+    return forecast(unmonitored, trial, text) if has_forecasts else run_trial(unmonitored, trial, "draft", text)
 
 
 def _without_groundwater_flow(site: Project) -> Project:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Generator
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -24,6 +24,12 @@ from gshp_designer.text.messages import Message
 
 _INDEPENDENT_OF_SIZE = (*RETURN_LIMITS, SCHEDULE)
 """The keys of the margins that no borehole length can mend."""
+
+_UNLIMITED_SERIES = (
+    "resistance", "reynolds_number", "pressure_drop", "pump_power", "heating_electricity", "cooling_electricity",
+    "unmet_heating", "ice_volume", "power_alone", "fluid_temperature_alone",
+)  # fmt: skip
+"""Series that no margin reads. Over decades, each is megabytes."""
 
 
 @dataclass(frozen=True)
@@ -46,6 +52,13 @@ class TrialOutcome:
     def margins(self) -> list[Margin]:
         """The margins that a search steers by: all that depend on the size of the borefield."""
         return [margin for margin in self.verdict.margins if margin.key not in _INDEPENDENT_OF_SIZE]
+
+
+class RunSeries(NamedTuple):
+    """A run's series, by the names that they have in a result file, and its warnings."""
+
+    datasets: dict[str, Any]
+    warnings: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -122,9 +135,10 @@ def _needs_yearly_heat() -> InputError:
 def run_trial(
     project: Project, scenario: Scenario, quality: Quality, text: str
 ) -> Generator[Progress, None, TrialOutcome]:
-    """Like `run_in_memory`, but keep only what a search needs, since a search holds all its runs."""
-    trial = yield from run_in_memory(project, scenario, quality, text)
-    return TrialOutcome(trial.verdict, trial.warnings, trial.datasets["field/power"])
+    """Like `run_in_memory`, but compute and keep only what a search needs, since a search holds all its runs."""
+    hours = design_hours(project.limits, scenario)
+    run = yield from simulate_in_memory(with_quality(project, quality), scenario, hours, text, limits_only=True)
+    return outcome_of(project, scenario, run)
 
 
 def run_in_memory(
@@ -132,30 +146,54 @@ def run_in_memory(
 ) -> Generator[Progress, None, Trial]:
     """Run to the end of the design period, on the very grid that a run of the whole scenario has.
 
+    `text` labels the progress.
+    """
+    hours = design_hours(project.limits, scenario)
+    run = yield from simulate_in_memory(with_quality(project, quality), scenario, hours, text, limits_only=False)
+    return _judged(project, scenario, run)
+
+
+def outcome_of(project: Project, scenario: Scenario, run: RunSeries) -> TrialOutcome:
+    """What a search keeps of a `run` that covers the design period."""
+    return TrialOutcome(_judged(project, scenario, run).verdict, run.warnings, run.datasets["field/power"])
+
+
+def simulate_in_memory(
+    project: Project, scenario: Scenario, hours: int, text: str, *, limits_only: bool
+) -> Generator[Progress, None, RunSeries]:
+    """The first `hours` of a run. With `limits_only`, what no limit looks at is left out.
+
     Heat pumps shed no load here, so that the margin to their cut-out tells how far off a short borefield is. Up to the
-    step in which one would, a run gives the same numbers, and so it has the same verdict. `text` labels the progress.
+    step in which one would, a run gives the same numbers, and so it has the same verdict.
     """
     limits = project.limits
-    hours = design_hours(limits, scenario)
     unshed = with_own_operations(project, scenario, partial(_never_shedding, also_cooling=limits.limits_cooling))
-    project = with_quality(project, quality)
     if not limits.max_boundary_change:
         # The solver watches the temperature along a property boundary if there is one, which takes time.
         project = project.model_copy(update={"plot": project.plot.model_copy(update={"boundary": ()})})
 
     pieces: dict[str, list[Any]] = {}
-    for block in Simulation(project, unshed, is_trial=True).blocks():
+    for block in Simulation(project, unshed, is_trial=True, limits_only=limits_only).blocks():
         for name, values in _datasets_of(block).items():
-            pieces.setdefault(name, []).append(values)
+            if not limits_only or name.partition("/")[2] not in _UNLIMITED_SERIES:
+                pieces.setdefault(name, []).append(values)
         yield Progress(text, min(float(block.time[-1]) / HOUR / hours, 1))
         if block.time[-1] >= HOUR * hours:
             break
     datasets = {}
-    for name, values in pieces.items():
+    for name in list(pieces):
         rows_per_hour = 1 if name in block.water else scenario.steps_per_hour
-        datasets[name] = np.concatenate(values)[: hours * rows_per_hour]
+        datasets[name] = np.concatenate(pieces.pop(name))[: hours * rows_per_hour]
+    return RunSeries(datasets, block.warnings)
 
-    series, lengths = series_by_circuit(project, None, block.field, datasets.__getitem__)
+
+def _judged(project: Project, scenario: Scenario, run: RunSeries) -> Trial:
+    """The `run`, which covers the design period, with its verdict."""
+    limits = project.limits
+    hours = design_hours(limits, scenario)
+    datasets = run.datasets
+    names = [name.removeprefix("field/") for name in datasets if name.startswith("field/")]
+    series, lengths = series_by_circuit(project, None, names, datasets.__getitem__)
     chunks = [(datasets["time"], series)]
     margins = [
         *find_margins(limits, scenario, chunks),
@@ -163,7 +201,7 @@ def run_in_memory(
         *heat_pump_margins(project, scenario, hours, chunks),
         *schedule_margins(project, scenario, hours),
     ]
-    return Trial(datasets, series, lengths, judge(project, scenario, limits, margins, hours), block.warnings)
+    return Trial(datasets, series, lengths, judge(project, scenario, limits, margins, hours), run.warnings)
 
 
 def _datasets_of(block: Block) -> dict[str, Any]:

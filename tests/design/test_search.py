@@ -24,8 +24,8 @@ def made_up(seed):
     def at_rest(limit, sizes):
         return (10 + gradient * sizes / 2) * (limit is None or limit.unit == "°C")
 
-    def margins(size, is_draft):
-        strain = (100 / size) ** exponent * (error if is_draft else 1)
+    def margins(size, is_estimate):
+        strain = (100 / size) ** exponent * (error if is_estimate else 1)
         ground = at_rest(None, size)
         coldest = ground - cooling * strain
         radius = 0.075 + 0.2 * np.sqrt(-coldest - 1) if coldest < -1 else 0
@@ -35,21 +35,21 @@ def made_up(seed):
             *([Margin("max_ice_radius", "Ice", "m", -1, ice, radius, 0)] if ice else []),
         ]
 
-    def run(size, is_draft):
-        return TrialOutcome(Verdict(None, tuple(margins(size, is_draft)), "01-01", 1), (), np.zeros(0))
+    def run(size, is_estimate):
+        return TrialOutcome(Verdict(None, tuple(margins(size, is_estimate)), "01-01", 1), (), np.zeros(0))
         yield
 
     works = SIZES[[all(limit.margin >= 0 for limit in margins(size, False)) for size in SIZES.tolist()]]
     return SearchProblem(SIZES, run, at_rest), works, rng.uniform(10, 400)
 
 
-@pytest.mark.parametrize("drafts", [True, False])
-def test_the_search_finds_what_trying_every_size_finds(drafts):
+@pytest.mark.parametrize("estimates", [True, False])
+def test_the_search_finds_what_trying_every_size_finds(estimates):
     kinds = set()
     for seed in range(80):
         problem, works, start = made_up(seed)
-        found = finished(search(problem, start, drafts=drafts))
-        assert not found.best.is_draft
+        found = finished(search(problem, start, estimates=estimates))
+        assert not found.best.is_estimate
         assert (found.best.governing_margin >= 0) == bool(len(works)), seed
         is_bounded = len(works) and works[-1] < 0.98 * SIZES[-1]
         if len(works):

@@ -42,7 +42,7 @@ class SizeDialog(SearchDialog):
         self.notes.setFixedHeight(7 * self.fontMetrics().lineSpacing())
         self.body.addWidget(self._chart)
         self.body.addWidget(self.notes)
-        self.show_outcome("Press Start. Each point of the chart will be one 3D run.")
+        self.show_outcome("Press Start. Each point of the chart will be a 3D run, or an estimate from a shorter one.")
 
     def steps(self) -> Steps:
         """The sizing that is asked for."""
@@ -87,7 +87,7 @@ class SizeDialog(SearchDialog):
         if sizing.of_load:
             self._chart.label_axis("bottom", "Load", PERCENT)
         else:
-            self._chart.label_axis("bottom", "Length per borehole; hollow: draft runs", METRE)
+            self._chart.label_axis("bottom", "Length per borehole; hollow: estimates", METRE)
         self._chart.addLine(y=0, pen=pg.mkPen(theme.bad(), style=Qt.PenStyle.DashLine))
         self._chart.addLine(x=on_axis(sizing.search.best.size), pen=theme.ink(120))
         samples = sorted(sizing.search.samples, key=lambda sample: sample.size)
@@ -96,7 +96,7 @@ class SizeDialog(SearchDialog):
             colour = theme.scenario_colour(index)
             unit = display_unit(limit.margin_unit)
             margins = [unit.from_metric(sample.outcome.margins[index].margin) for sample in samples]
-            fills = [pg.mkBrush(theme.background() if sample.is_draft else colour) for sample in samples]
+            fills = [pg.mkBrush(theme.background() if sample.is_estimate else colour) for sample in samples]
             self._chart.plot(tried, margins, symbol="o", symbolPen=colour, symbolBrush=fills, pen=None)
             sizes, expected = sizing.search.curves[index]
             name = show(with_unit(limit.label, limit.margin_unit))
