@@ -16,10 +16,10 @@ The response is found for a few real s, and fitted with a sum of lags, Σ w/(1 +
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import i0e, k0e
 
 from gshp_designer.arrays import Floats, Ints
 from gshp_designer.physics.ground.geotherm import layer_at, steady_temperature, surface_mean_and_flux
+from gshp_designer.physics.special import i0e, k0e
 from gshp_designer.project.base.dates import DAY, DAYS_PER_YEAR, YEAR
 from gshp_designer.project.geometry.axes import BoreholeAxes
 from gshp_designer.project.model import Project
@@ -33,6 +33,7 @@ from gshp_designer.solver.mesh.resolution import RESOLUTIONS
 _LAGS = YEAR * np.geomspace(0.03, 1000, 12)  # τ, s
 _LAPLACE = np.geomspace(1e-3, 30, 16) / YEAR  # s, 1/s
 _DISTANCES = np.geomspace(0.02, 3000, 80)  # m, at which K₀ is tabulated
+_NEGLIGIBLE = 1e-9  # of a mode, far from its source
 _GROUPS = 6  # in all circuits together, but at least one in each
 _GROUPING_DISTANCE = 30.0  # m over which a neighbour's weight falls off, where boreholes are grouped
 _COVER_SAMPLES = 24  # along each side of a surface cover
@@ -155,7 +156,9 @@ def _modes(levels: _Levels) -> _Modes:
     eigenvalues, vectors = np.linalg.eigh((vertical + loss[:, None] * np.eye(len(height))) * np.outer(scale, scale))
     decay = np.sqrt(eigenvalues)[:, :, None] * _DISTANCES
     advection = (levels.advection @ vectors**2)[:, :, None] * _DISTANCES
-    fall_off = i0e(advection) * k0e(decay) * np.exp(advection - decay) / (2 * np.pi)
+    fall_off = np.exp(advection - decay) / (2 * np.pi)
+    reached = fall_off > _NEGLIGIBLE
+    fall_off[reached] *= i0e(advection[reached]) * k0e(decay[reached])
     return _Modes(scale[:, None] * vectors, fall_off)
 
 

@@ -13,6 +13,7 @@ from contextlib import closing
 from typing import TypeVar, cast
 
 from gshp_designer.design.trials import Progress
+from gshp_designer.solver.stopping import stop_if_asked, stopping_when
 
 Answer = TypeVar("Answer")
 
@@ -29,7 +30,7 @@ def in_parallel(searches: Sequence[Generator[Progress, None, Answer]]) -> Genera
     latest: dict[int, Progress] = {}
 
     def finish(number: int) -> Answer | None:
-        with closing(searches[number]) as steps:
+        with stopping_when(is_stopped.is_set), closing(searches[number]) as steps:
             try:
                 while not is_stopped.is_set():
                     latest[number] = next(steps)
@@ -43,6 +44,7 @@ def in_parallel(searches: Sequence[Generator[Progress, None, Answer]]) -> Genera
             futures = [pool.submit(finish, number) for number in range(len(searches))]
             for number, future in enumerate(futures):
                 while not wait([future], _POLL_SECONDS).done:
+                    stop_if_asked()
                     if number in latest:
                         yield latest[number]
                 answers.append(cast(Answer, future.result()))
