@@ -23,7 +23,7 @@ from tests.helpers import COP_TABLE, loads, pipes
 # The solver and SciPy are imported late, as a process's peak memory counts what its parent held when it began.
 
 ROUNDS, OGS_STEPS, HOURS = 9, 48, 20 * 8760
-BYTES_PER_UPDATE = 24  # the least: a cell's temperature and source are read, and its temperature is written
+BYTES_PER_UPDATE = 16  # the least: a cell's temperature is read and written
 
 
 def with_pipes(path: Path) -> Path:
@@ -114,7 +114,7 @@ def bandwidth() -> None:
         ]
         ground = Simulation(gshp.change(project, "boreholes", spread), project.scenarios[0])._grid_model
         assert ground
-        ground.heat.disturbance[:], ground.heat.source[:] = 1.0, 1.0  # untouched pages would all be one page of zeros
+        ground.heat.disturbance[:, 1:-1, 1:-1] = 1.0  # untouched pages would all be one page of zeros
         rate = (cells := np.prod(ground.grid.shape)) / _seconds(
             partial(ground.heat.step, 1, ground.levels.heat_capacity)
         )

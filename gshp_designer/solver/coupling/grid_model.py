@@ -211,8 +211,7 @@ class GridModel:
                 if groundwater:
                     groundwater.apply_sources(mean_temperature)
 
-            # The layered solver keeps this correction among its sources, for all of the hours.
-            if ice and has_ice and (is_general or remaining == 1):
+            if ice and has_ice:
                 heat.correct_at_contacts(self.tables, undisturbed, ice.has_ice)
             remaining -= share
             undisturbed_after = at_end + (at_start - at_end) * max(remaining, 0)

@@ -17,7 +17,7 @@ import numpy as np
 
 from gshp_designer.arrays import Bools, Floats, Ints
 from gshp_designer.physics.ground.freezing import FreezingTables
-from gshp_designer.solver.kernels.cells import gather, scatter
+from gshp_designer.solver.kernels.cells import gather
 from gshp_designer.solver.mesh.grid import Grid
 
 
@@ -36,8 +36,6 @@ class HeatSolver(ABC):
 
     def __init__(self, grid: Grid, disturbance: Floats) -> None:
         self.disturbance = disturbance
-        self.source = np.zeros_like(disturbance)  # W/m³ into the ground
-        self.has_sources = False
         self.boundary_heat = 0.0  # J that have entered through the surface, the bottom and the sides
         self.well_heat = 0.0  # J that have entered through wells
         self.gross_heat = 0.0  # J that wells, rivers, edges and surface covers have moved in either direction
@@ -47,11 +45,9 @@ class HeatSolver(ABC):
         """The disturbance in K [row, point] in the levels `rows`, at the points that have these `Grid.stencils`."""
         return gather(self.disturbance[rows], *stencils)
 
+    @abstractmethod
     def set_sources(self, rows: slice, stencils: tuple[Ints, Floats], power: Floats) -> None:
         """Replace the sources by `power` [row, point], in W/m³ of one uniform cell, spread over the `stencils`."""
-        self.source.fill(0)
-        self.has_sources = True
-        scatter(self.source[rows], *stencils, power)
 
     @abstractmethod
     def checkpoint(self) -> HeatSolverState:

@@ -19,6 +19,7 @@ from gshp_designer.solver.heat.base import HeatSolver, HeatSolverState
 from gshp_designer.solver.heat.coefficients import CellCoefficients, FaceFluxes, Z, flat
 from gshp_designer.solver.heat.time_integration import NO_WELLS, StepBalance, TimeIntegrator, WellExchange
 from gshp_designer.solver.kernels.cell_ice import kirchhoff_jump
+from gshp_designer.solver.kernels.cells import scatter
 from gshp_designer.solver.mesh.discretisation import Levels
 from gshp_designer.solver.mesh.grid import Grid
 
@@ -99,6 +100,8 @@ class GeneralHeatSolver(HeatSolver):
         self.cells = cells = CellCoefficients(ground, grid, rocks, numerics.weighting)
         self.padded = np.zeros(cells.shape)
         super().__init__(grid, self.padded[1:-1])
+        self.source = np.zeros_like(self.disturbance)  # W/m³ into the ground
+        self.has_sources = False
         self._numerics = numerics
         self._grid = grid
         self._levels = levels
@@ -176,6 +179,12 @@ class GeneralHeatSolver(HeatSolver):
         self._computed_flow = fluxes
         self._computed_levels = levels
         self._assemble()
+
+    def set_sources(self, rows: slice, stencils: tuple[Ints, Floats], power: Floats) -> None:
+        """See `HeatSolver`."""
+        self.source.fill(0)
+        self.has_sources = True
+        scatter(self.source[rows], *stencils, power)
 
     def surface_resistance(self) -> Floats:
         """See `HeatSolver`."""

@@ -10,7 +10,7 @@ from gshp_designer.arrays import Bools, Floats, Ints
 from gshp_designer.physics.ground.freezing import FreezingTables
 from gshp_designer.solver.heat.base import HeatSolver, HeatSolverState
 from gshp_designer.solver.kernels.cell_ice import kirchhoff_jump
-from gshp_designer.solver.kernels.cells import Stencil, Surface, side_heat_loss, spread_change, step_layered
+from gshp_designer.solver.kernels.layered_step import Boundaries, Sources, Stencil, spread_change, step_layered
 from gshp_designer.solver.mesh.discretisation import Levels
 from gshp_designer.solver.mesh.faces import face_conductances
 from gshp_designer.solver.mesh.grid import Grid, nodes_with_ends
@@ -89,24 +89,35 @@ class LayeredHeatSolver(HeatSolver):
 
     def __init__(self, grid: Grid, levels: Levels) -> None:
         level_count, y_count, x_count = grid.shape
-        super().__init__(grid, np.zeros((level_count, y_count + 2, x_count + 2)))
+        self._field = np.zeros((level_count + 2, y_count + 2, x_count + 2))  # as `step_layered` takes it
+        super().__init__(grid, self._field[:level_count])
         self._levels = levels
         self._above_contacts = np.flatnonzero(np.diff(levels.layer))  # the levels that lie on another layer
-        self._solution = np.zeros_like(self.disturbance)  # of the last step, before it was scaled for ice
+        self._workspace = np.zeros(level_count)
 
         self._x = x = _PlanAxis(grid.x_edges, grid.cell_width, levels.conductivity, levels.flow[:, 0])
         self._y = y = _PlanAxis(grid.y_edges, grid.cell_width, levels.conductivity, levels.flow[:, 1])
-        self._outward = np.hstack([x.outward, y.outward]) * levels.height[:, None]  # [level, side], W/m·K
         half_resistance = levels.height / (2 * levels.conductivity)
         # W/m²K [face], from the surface to the bottom
-        self.vertical_conductance = 1 / (np.append(0, half_resistance) + np.append(half_resistance, 0))
-        above = self.vertical_conductance[:-1] / levels.height
-        below = self.vertical_conductance[1:] / levels.height
+        vertical_conductance = 1 / (np.append(0, half_resistance) + np.append(half_resistance, 0))
+        above = vertical_conductance[:-1] / levels.height
+        below = vertical_conductance[1:] / levels.height
         self._stencil = Stencil(x.behind, x.ahead, y.behind, y.ahead, above, below)
         self._max_plan_sum = x.explicit_sum + y.explicit_sum  # of Σ_plan a_nb, [level]
-        self._surface = Surface(np.full_like(self.areas, above[0]), np.zeros_like(self.areas))
-        self._surface_conductance = self.vertical_conductance[0] * self.areas  # W/K
+        self._boundaries = Boundaries(
+            to_surface=np.full_like(self.areas, above[0]),
+            at_surface=np.zeros_like(self.areas),
+            outward=np.hstack([x.outward, y.outward]) * levels.height[:, None],
+            widths_x=x.widths,
+            widths_y=y.widths,
+        )
+        self._surface_conductance = vertical_conductance[0] * self.areas  # W/K
+        self._bottom_conductance = vertical_conductance[-1] * self.areas
         self._has_covers = False
+
+        self._points = (0, np.zeros((1, 0, 2), np.int64), np.zeros((1, 0, 3, 3)), np.zeros((0, 0)))  # as in `Sources`
+        self._no_contacts = (np.zeros(0, np.int64), np.zeros((0, *self.areas.shape)))
+        self._contacts = self._no_contacts
         self._prepared_for: tuple[float, bytes] | None = None
 
     def checkpoint(self) -> LayeredHeatSolverState:
@@ -124,30 +135,35 @@ class LayeredHeatSolver(HeatSolver):
 
     def surface_resistance(self) -> Floats:
         """See `HeatSolver`."""
-        return np.asarray(1 / (self._surface.coefficient[1:-1, 1:-1] * self._levels.height[0]))
+        return np.asarray(1 / (self._boundaries.to_surface[1:-1, 1:-1] * self._levels.height[0]))
 
     def set_surface_resistance(self, resistance: Floats) -> None:
         """See `HeatSolver`."""
-        self._surface.coefficient[1:-1, 1:-1] = 1 / (resistance * self._levels.height[0])
-        self._surface_conductance = self._surface.coefficient * self._levels.height[0] * self.areas
+        self._boundaries.to_surface[1:-1, 1:-1] = 1 / (resistance * self._levels.height[0])
+        self._surface_conductance = self._boundaries.to_surface * self._levels.height[0] * self.areas
         self._has_covers = True
 
     def set_surface_disturbance(self, disturbance: Floats) -> None:
         """See `HeatSolver`."""
-        self._surface.disturbance[1:-1, 1:-1] = disturbance
+        self._boundaries.at_surface[1:-1, 1:-1] = disturbance
+
+    def set_sources(self, rows: slice, stencils: tuple[Ints, Floats], power: Floats) -> None:
+        """See `HeatSolver`."""
+        self._points = (int(rows.start), *stencils, power)
 
     def correct_at_contacts(self, tables: FreezingTables, undisturbed: Floats, has_ice: Bools) -> None:
         """See `HeatSolver`. Materials meet only at layer boundaries here."""
-        levels = self._levels
+        layer = self._levels.layer
         uppers = self._above_contacts
-        for upper in uppers[has_ice[uppers] | has_ice[uppers + 1]]:
-            lower = upper + 1
-            kirchhoff = undisturbed[upper : lower + 1, None, None] + self.disturbance[upper : lower + 1]
-            jump = kirchhoff_jump(tables, levels.layer[upper], levels.layer[lower], kirchhoff)
+        uppers = uppers[has_ice[uppers] | has_ice[uppers + 1]]
+        jumps = np.empty((len(uppers), *self.areas.shape))
+        for upper, beyond_undisturbed in zip(uppers.tolist(), jumps, strict=True):
+            both = slice(upper, upper + 2)
+            kirchhoff = undisturbed[both, None, None] + self.disturbance[both]
+            jump = kirchhoff_jump(tables, layer[upper], layer[upper + 1], kirchhoff)
             # The ring of boundary values stays at zero, so its corner holds the undisturbed ground's own jump.
-            upward_flux = self.vertical_conductance[lower] * (jump - jump[0, 0])
-            self.source[upper] += upward_flux / levels.height[upper]
-            self.source[lower] -= upward_flux / levels.height[lower]
+            np.subtract(jump, jump[0, 0], out=beyond_undisturbed)
+        self._contacts = (uppers, jumps)
 
     def substeps(self, seconds: float, heat_capacity: Floats, frozen: Bools | None = None) -> int:
         """The explicit part is stable while Δt·Σ_plan a_nb ≤ C."""
@@ -158,33 +174,46 @@ class LayeredHeatSolver(HeatSolver):
         if self._prepared_for == (seconds, heat_capacity.tobytes()):
             return
         self._prepared_for = (seconds, heat_capacity.tobytes())
-        self._capacity_share = heat_capacity / self._levels.heat_capacity
-        self._inertia = heat_capacity / seconds
+        unfrozen = self._levels.heat_capacity
+        stable_sum = _STABILITY_MARGIN * heat_capacity / seconds
+        vertical_sum = self._stencil.above + self._stencil.below
+        # Only thin levels have to be solved with the ice's lower heat capacity. The others would be stable even if the
+        # step were explicit in depth.
+        is_thin = vertical_sum > np.minimum(stable_sum - self._max_plan_sum, stable_sum / 2)
+        has_ice = heat_capacity != unfrozen
+        self._inertia = np.where(is_thin, heat_capacity, unfrozen) / seconds
+        self._scaled_levels = np.flatnonzero(has_ice & is_thin)
+        self._capacity_share = (heat_capacity / unfrozen)[self._scaled_levels, None, None]
+
         # The two axes share what the other cells leave of the limit of stability.
-        allowance = np.maximum(_STABILITY_MARGIN * self._inertia - self._max_plan_sum, 0) / 2
+        allowance = np.maximum(stable_sum - self._max_plan_sum - vertical_sum * (has_ice & ~is_thin), 0) / 2
         self._implicit: list[tuple[Floats, _ImplicitCells]] = []  # with the disturbance, its second axis along theirs
         for axis, field in ((self._y, self.disturbance), (self._x, self.disturbance.transpose(0, 2, 1))):
-            if cells := axis.implicit_cells(self._inertia, allowance):
+            if cells := axis.implicit_cells(heat_capacity / seconds, allowance):
                 self._implicit.append((field, cells))
 
     def step(self, seconds: float, heat_capacity: Floats) -> None:
         """See `HeatSolver`."""
         self._prepare(seconds, heat_capacity)
         disturbance = self.disturbance
-        solution = self._solution
-        surface = self._surface
-        loss = side_heat_loss(disturbance, self._outward, self._x.widths, self._y.widths)  # W, at the old temperatures
-        old_values = [np.ascontiguousarray(field[:, implicit.cells]) for field, implicit in self._implicit]
-        step_layered(disturbance, solution, self.source, self._stencil, surface, self._inertia, self._capacity_share)
-        for (field, implicit), before in zip(self._implicit, old_values, strict=True):
-            spread_change(field, before, *implicit)
+        scaled = self._scaled_levels
+        scaled_before = disturbance[scaled]
+        narrow_before = [np.ascontiguousarray(field[:, implicit.cells]) for field, implicit in self._implicit]
+        sources = Sources(*self._points, *self._contacts)
+        self._contacts = self._no_contacts
+        loss = step_layered(self._field, self._stencil, self._boundaries, sources, self._inertia, self._workspace)
 
-        # The surface and the bottom, at the new temperatures.
-        through_surface = float(np.vdot(surface.disturbance - solution[0], self._surface_conductance))
-        loss += self.vertical_conductance[-1] * float(np.vdot(solution[-1], self.areas))
+        # W, at the temperatures that the step was solved for.
+        loss += float(np.vdot(disturbance[-1], self._bottom_conductance))
+        through_surface = float(np.vdot(self._boundaries.at_surface - disturbance[0], self._surface_conductance))
         self.boundary_heat += (through_surface - loss) * seconds
         if self._has_covers:
             self.gross_heat += abs(through_surface) * seconds
+
+        if len(scaled):
+            disturbance[scaled] = scaled_before + self._capacity_share * (disturbance[scaled] - scaled_before)
+        for (field, implicit), before in zip(self._implicit, narrow_before, strict=True):
+            spread_change(field, before, *implicit)
 
     def stored_heat(self) -> float:
         """See `HeatSolver`."""

@@ -66,7 +66,7 @@ class SurfaceCovers:
         self.max_frost_step_hours = float(np.clip(_MAX_FOURIER_IN_FROST * crossing_hours, _MIN_FROST_STEP_HOURS, 24))
 
     def _boundary_values(self, by_cover: Floats) -> Floats:
-        return np.asarray(np.einsum("p,pyx->yx", by_cover, self._weights))
+        return np.dot(by_cover, self._weights.reshape(len(by_cover), -1)).reshape(self._resistance.shape)
 
     def set_boundary_values(self, hour: int) -> None:
         """Set the top of the grid for a step that ends at `hour`. The step is implicit in depth."""
