@@ -1,4 +1,4 @@
-"""The properties of the heat carrier fluid, tabulated from Melinder's correlations in SecondaryCoolantProps."""
+"""The properties of the heat carrier fluid, tabulated from the correlations of SecondaryCoolantProps."""
 
 from dataclasses import dataclass
 from functools import lru_cache

@@ -234,7 +234,7 @@ class Simulation:
         grid_model = self._grid_model
         borefield = self._borefield
         grid_values = grid_model.heat.disturbance.size if grid_model else 1
-        shell_values = borefield.shells.amplitudes.size if borefield else 0
+        shell_values = borefield.shells.node_count * borefield.shells.kind.size if borefield else 0
         snapshots = snapshot_hours(self.scenario, self.project.simulation.snapshot_days, grid_values + shell_values)
         work = grid_values + shell_values * self.scenario.steps_per_hour
         if grid_model and grid_model.heat_sources:

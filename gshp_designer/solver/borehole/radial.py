@@ -15,11 +15,12 @@ eigenvectors of K·φ = β·M·φ decouple that into one equation for the amplit
 
     dA/dt = −β·(A + q_wall_gain·q_wall − sink_gain·q_to_grid).
 
-A time step of any length is therefore exact.
+A time step of any length is therefore exact. Ice needs many thin shells, but until it forms, fewer modes than shells
+describe them as well: see `RadialModel.reduced`.
 """
 
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -38,6 +39,12 @@ ICE_RADIUS = 1.5
 
 _WIDE_BOREHOLE_RADIUS = 0.15  # m
 _MIN_SHAPE = 1e-30
+
+# What a reduced model is fitted to: the responses at values of s up to this many per time step, and their weights.
+_FASTEST_FIT = 6.0
+_FITTED_RATES = 24
+_STEADY_WEIGHT = 10.0
+_SINK_AND_WALL_WEIGHT = 0.3
 
 
 class ShellResponses(NamedTuple):
@@ -65,7 +72,7 @@ class RadialModel:
     ground_capacity: Floats  # [shell], J/m·K without the interior's
     decay_rate: Floats  # β [mode], 1/s
     to_nodes: Floats  # [node, mode]; amplitudes are scaled so that their sum is the first node's temperature
-    to_modes: Floats  # [mode, node], the inverse of `to_nodes`
+    to_modes: Floats  # [mode, node], the inverse of `to_nodes`, or the projection onto fewer modes
     q_wall_gain: Floats  # [mode]: steady cooling of the first node, K per W/m of q_wall
     sink_gain: Floats  # [mode]: steady warming of the first node, K per W/m of q_to_grid
 
@@ -83,6 +90,24 @@ class RadialModel:
             to_wall_load=ring_responses(self.conductance[shells], admittance),
             to_sink=by_mode @ self.to_nodes[shells].T,
         )
+
+    def reduced(self, count: int, step_seconds: float) -> Self:
+        """The same nodes with only `count` modes, for loads that change at most once in `step_seconds`.
+
+        Loads reach few of the states that the nodes could have. The new modes span the principal ones among the
+        responses to q_wall, to q_to_grid and to heat at the wall, weighted by the energy norm uᵀ·K·u. They are those of
+        the Galerkin projection of K·φ = β·M·φ. With 16 modes, 50 W/m that come and go err by under 0.002 K at the wall.
+        """
+        rate = self.decay_rate
+        shapes = self.to_nodes * np.sqrt(self.q_wall_gain * rate)  # [node, mode], with φᵀ·M·φ = 1
+        s = np.append(0, np.geomspace(rate[0], _FASTEST_FIT / step_seconds, _FITTED_RATES))[:, None]
+        per_source = np.where(s == 0, _STEADY_WEIGHT, 1) * np.sqrt(rate) / (rate + s)
+        others = _SINK_AND_WALL_WEIGHT * np.array([self.sink_share @ shapes, shapes[self.wall_node]])
+        responses = np.vstack([per_source * source for source in (shapes[0], *others)])
+        principal = np.linalg.svd(responses, full_matrices=False)[2][:count].T
+        basis = np.linalg.qr(principal / np.sqrt(rate)[:, None])[0]
+        new_rate, vectors = np.linalg.eigh(basis.T @ (rate[:, None] * basis))
+        return replace(self, **_mode_arrays(new_rate, shapes @ basis @ vectors, self.capacity, self.sink_share))
 
 
 def shell_radii(radius: float, cell_width: float, count: int) -> Floats:
@@ -132,9 +157,6 @@ def build_radial_model(
     stiffness -= np.diag(conductance[:-1], 1) + np.diag(conductance[:-1], -1)
     root_capacity = np.sqrt(capacity)
     decay_rate, vectors = np.linalg.eigh(stiffness / np.outer(root_capacity, root_capacity))
-    shapes = vectors / root_capacity[:, None]
-    # A fast mode of the shells may not reach the fluid at all.
-    at_first_node = np.where(np.abs(shapes[0]) > _MIN_SHAPE, shapes[0], _MIN_SHAPE)
     return RadialModel(
         wall_node=wall_node,
         radii=node_radii[:-1],
@@ -144,12 +166,21 @@ def build_radial_model(
         advective_loss=advective_loss,
         sink_share=sink_share,
         ground_capacity=ground_capacity,
-        decay_rate=decay_rate,
-        to_nodes=shapes / at_first_node,
-        to_modes=at_first_node[:, None] * vectors.T * root_capacity,
-        q_wall_gain=at_first_node**2 / decay_rate,
-        sink_gain=at_first_node * (sink_share @ shapes) / decay_rate,
+        **_mode_arrays(decay_rate, vectors / root_capacity[:, None], capacity, sink_share),
     )
+
+
+def _mode_arrays(decay_rate: Floats, shapes: Floats, capacity: Floats, sink_share: Floats) -> dict[str, Any]:
+    """The fields of a `RadialModel` for modes of these `shapes` [node, mode], which have φᵀ·M·φ = 1."""
+    # A fast mode of the shells may not reach the fluid at all.
+    at_first_node = np.where(np.abs(shapes[0]) > _MIN_SHAPE, shapes[0], _MIN_SHAPE)
+    return {
+        "decay_rate": decay_rate,
+        "to_nodes": shapes / at_first_node,
+        "to_modes": at_first_node[:, None] * shapes.T * capacity,
+        "q_wall_gain": at_first_node**2 / decay_rate,
+        "sink_gain": at_first_node * (sink_share @ shapes) / decay_rate,
+    }
 
 
 def _sink_shares(edges: Floats, sigma: float) -> Floats:

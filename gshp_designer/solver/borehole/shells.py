@@ -20,7 +20,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gshp_designer.arrays import Floats, Ints
+from gshp_designer.arrays import Floats, Ints, aligned_zeros
 from gshp_designer.physics.borehole.plumbing import Plumbing
 from gshp_designer.project.base.dates import HOUR
 from gshp_designer.solver.borehole.calibration import LatticePairs, PlaneResponse, end_correction
@@ -59,7 +59,8 @@ class SegmentKind(NamedTuple):
 class ShellsState:
     """The temperatures of the shells, and the heat on its way from them to the grid."""
 
-    amplitudes: Floats  # [mode, segment], K
+    has_all_modes: bool
+    amplitudes: Floats  # [node, segment], K; the rows beyond the modes are zero
     pending_heat: Floats  # [row, borehole], J/m
     q_to_grid: Floats  # [row, borehole], W/m in the grid's last step
     lagged_q_to_grid: Floats  # [lag, segment], W/m
@@ -82,8 +83,13 @@ class Shells:
         step_seconds: float,
         plumbing: Plumbing,
         grid_hours: int,
+        mode_count: int | None = None,
     ) -> None:
-        """`step_seconds` is the shells' time step, and `grid_hours` the grid's usual one."""
+        """`step_seconds` is the shells' time step, and `grid_hours` the grid's usual one.
+
+        With a `mode_count`, the shells have only so many modes until `use_all_modes` is called.
+        """
+        self._mode_count = mode_count
         h = grid.cell_width
         self.shell_count = shell_count
         self.step_seconds = step_seconds
@@ -105,16 +111,23 @@ class Shells:
         self.materials_version = 0  # counts the calls of `set_materials`
         self.set_materials(materials)
 
-        self.amplitudes = np.zeros((self.wall_node + shell_count, segments.length.size))  # [mode, segment], K
+        self.node_count = self.wall_node + shell_count
+        self.amplitudes = aligned_zeros((mode_count or self.node_count, segments.length.size))  # [mode, segment], K
         self.pending_heat = np.zeros_like(segments.length)  # P, J/m
         self.q_to_grid = np.zeros_like(segments.length)  # W/m
         self.lagged_q_to_grid = np.zeros(self._error.shape)  # [lag, segment], W/m behind each of the `filters`
         self._last_lag_shares = np.zeros(len(self._error))
 
+    @property
+    def has_all_modes(self) -> bool:
+        """Whether there is a mode for each node, so that the nodes can take any temperatures."""
+        return self._mode_count is None
+
     def checkpoint(self) -> ShellsState:
         """The state between two blocks."""
         return ShellsState(
-            amplitudes=self.amplitudes,
+            has_all_modes=self.has_all_modes,
+            amplitudes=np.pad(self.amplitudes, ((0, self.node_count - len(self.amplitudes)), (0, 0))),
             pending_heat=self.pending_heat,
             q_to_grid=self.q_to_grid,
             lagged_q_to_grid=self.lagged_q_to_grid,
@@ -122,7 +135,9 @@ class Shells:
 
     def restore(self, state: ShellsState) -> None:
         """Go on from a `checkpoint`."""
-        self.amplitudes = state.amplitudes
+        if state.has_all_modes:
+            self.use_all_modes()
+        self.amplitudes[:] = state.amplitudes[: len(self.amplitudes)]
         self.pending_heat = state.pending_heat
         self.q_to_grid = state.q_to_grid
         self.lagged_q_to_grid = state.lagged_q_to_grid
@@ -138,18 +153,31 @@ class Shells:
         self.kinds, self.kind = self._sort_into_kinds()
         self.radials = [kind.radial for kind in self.kinds]
         self.wall_node = self.radials[0].wall_node
-        self._to_nodes = np.array([radial.to_nodes for radial in self.radials])
-        self._to_modes = np.array([radial.to_modes for radial in self.radials])
-        self.modes = self._modes_over_step()
+        self._set_modes()
         left_to_grid = np.array([kind.left_to_grid for kind in self.kinds]).T[:, self.kind.ravel()]
         self._error = self.filters.fit(left_to_grid - self._grid_response())  # E as [lag, segment], K per W/m
         self._end_correction = self._end_corrections()  # F, K per W/m
 
     def change_materials(self, materials: SegmentMaterials) -> None:
         """Go on in other `materials`, as when the groundwater flow changes. The shells keep their temperatures."""
-        at_nodes = transform(self._to_nodes, self.kind.ravel(), self.amplitudes)
+        at_nodes = self._at_all_nodes()
         self.set_materials(materials)
-        self.amplitudes[:] = transform(self._to_modes, self.kind.ravel(), at_nodes)
+        self.from_nodes(self.modes.spans, at_nodes)
+
+    def use_all_modes(self) -> None:
+        """Go on with a mode for each node, as ice needs it. The shells keep their temperatures."""
+        at_nodes = self._at_all_nodes()
+        self._mode_count = None
+        self._set_modes()
+        self.amplitudes = aligned_zeros(at_nodes.shape)
+        self.from_nodes(self.modes.spans, at_nodes)
+
+    def _set_modes(self) -> None:
+        count = self._mode_count
+        self._stepped = [radial.reduced(count, self.step_seconds) if count else radial for radial in self.radials]
+        self._to_nodes = np.array([radial.to_nodes for radial in self._stepped])
+        self._to_modes = np.array([radial.to_modes for radial in self._stepped])
+        self.modes = self._modes_over_step()
 
     def _sort_into_kinds(self) -> tuple[list[SegmentKind], Ints]:
         """The distinct kinds of segment, and the number [row, borehole] of each segment's kind."""
@@ -205,10 +233,10 @@ class Shells:
 
             d·A − g·(1 − d)·q_wall − g·(1 + d − 2m)·power_ramp.
         """
-        exponent = self.step_seconds * np.array([radial.decay_rate for radial in self.radials])
+        exponent = self.step_seconds * np.array([radial.decay_rate for radial in self._stepped])
         decay = np.exp(-exponent)
         mean_decay = -np.expm1(-exponent) / exponent
-        steady_gain = np.array([radial.q_wall_gain for radial in self.radials])
+        steady_gain = np.array([radial.q_wall_gain for radial in self._stepped])
         slow_count = (decay > _NEGLIGIBLE_DECAY).sum(axis=1)
         return Modes(
             spans=spans_of(self.kind.ravel()),
@@ -216,7 +244,7 @@ class Shells:
             gain=(1 - decay) * steady_gain,
             ramp_gain=(1 + decay - 2 * mean_decay) * steady_gain,
             mean_decay=mean_decay,
-            sink_gain=np.array([radial.sink_gain for radial in self.radials]),
+            sink_gain=np.array([radial.sink_gain for radial in self._stepped]),
             slow_count=(slow_count + MODES_AT_ONCE - 1) // MODES_AT_ONCE * MODES_AT_ONCE,
             at_wall=self._to_nodes[:, self.wall_node].copy(),
             has_interior=self.wall_node > 0,
@@ -268,8 +296,8 @@ class Shells:
         Its axes are [(AT_END, STEP_MEAN, WALL_AT_END), (PER_LOAD, PER_RAMP), segment].
         """
         modes = self.modes
-        steady_gain = np.array([radial.q_wall_gain for radial in self.radials])
-        decay_rate = np.array([radial.decay_rate for radial in self.radials])
+        steady_gain = np.array([radial.q_wall_gain for radial in self._stepped])
+        decay_rate = np.array([radial.decay_rate for radial in self._stepped])
         at_end = np.array([modes.gain, modes.ramp_gain])
         step_mean = np.array(
             [(1 - modes.mean_decay) * steady_gain, -modes.ramp_gain / (self.step_seconds * decay_rate)]
@@ -300,12 +328,30 @@ class Shells:
 
     def local_part(self) -> Floats:
         """The local part u [shell, segment] of the Kirchhoff temperature, in K."""
-        return transform(self._to_nodes, self.kind.ravel(), self.amplitudes)[self.wall_node :]
+        return self._at_all_nodes()[self.wall_node :]
+
+    def _at_all_nodes(self) -> Floats:
+        at_nodes = np.empty((self.node_count, self.kind.size))
+        self.to_nodes(self.modes.spans, at_nodes)
+        return at_nodes
 
     def at_nodes(self, segments: Ints) -> Floats:
         """The local part [node, segment] of the chosen `segments`, in K, with the nodes of the interior."""
-        return transform(self._to_nodes, self.kind.ravel()[segments], self.amplitudes.take(segments, axis=1))
+        amplitudes = self.amplitudes.take(segments, axis=1)
+        at_nodes = np.empty((self.node_count, len(segments)))
+        transform(self._to_nodes, spans_of(self.kind.ravel()[segments]), amplitudes, at_nodes)
+        return at_nodes
 
     def set_nodes(self, segments: Ints, local_part: Floats) -> None:
         """Set the amplitudes of the chosen `segments` from their `local_part` [node, segment]."""
-        self.amplitudes[:, segments] = transform(self._to_modes, self.kind.ravel()[segments], local_part)
+        amplitudes = np.empty_like(local_part)
+        transform(self._to_modes, spans_of(self.kind.ravel()[segments]), local_part, amplitudes)
+        self.amplitudes[:, segments] = amplitudes
+
+    def to_nodes(self, spans: Ints, local_part: Floats) -> None:
+        """Write the `local_part` [node, segment] in K of the segments in these `spans`, which are as in `Modes`."""
+        transform(self._to_nodes, spans, self.amplitudes, local_part)
+
+    def from_nodes(self, spans: Ints, local_part: Floats) -> None:
+        """Set the amplitudes of the segments in these `spans` from their `local_part` [node, segment]."""
+        transform(self._to_modes, spans, local_part, self.amplitudes)

@@ -53,6 +53,7 @@ from gshp_designer.solver.kernels.cells import gather
 from gshp_designer.solver.kernels.modes import CHANGE, START
 from gshp_designer.solver.kernels.shell_ice import FrozenShells
 from gshp_designer.solver.kernels.steps import ICE_RADIUS_COLUMN, ICE_VOLUME_COLUMN, StepOutput, run_steps
+from gshp_designer.solver.kernels.walls import wall_background
 from gshp_designer.solver.mesh.discretisation import is_running
 from gshp_designer.solver.mesh.grid import centres
 from gshp_designer.solver.mesh.resolution import RESOLUTIONS
@@ -66,7 +67,8 @@ if TYPE_CHECKING:  # these are slow to import, and so are imported by the runs t
 # The axes of the readings: a moment of the grid's step, and what is read.
 _STEP_START, _STEP_END = range(2)
 _CORRECTION = 0
-_RINGS = slice(1, None)  # the grid on each of `RING_RADII`, the first of which is the axis
+_AXIS = 1
+_RINGS = slice(_AXIS, None)  # the grid on each of `RING_RADII`, the first of which is the axis
 
 
 class StepSeries(NamedTuple):
@@ -131,7 +133,11 @@ class BorefieldModel:
         shell_count = resolution.shells_with_ice if walls_can_freeze else resolution.shells
         self.grid_hours = self._longest_grid_step(resolution.neighbours)
         step_seconds = 60.0 * scenario.step_minutes
-        self.shells = Shells(grid, materials, segments, shell_count, step_seconds, plumbing, self.grid_hours)
+        # The many shells that ice needs have the usual number of modes until it forms, unless the flow may change.
+        mode_count = resolution.shells if walls_can_freeze and not grid_model.general else None
+        self.shells = Shells(
+            grid, materials, segments, shell_count, step_seconds, plumbing, self.grid_hours, mode_count
+        )
 
         # Their link to the grid. A segment's q_to_grid, times this, is the source in W/m³ of one uniform cell.
         self._source_per_q = -segments.height_fraction / segments.direction[:, 2] / grid.cell_width**2
@@ -171,9 +177,8 @@ class BorefieldModel:
         self.min_wall_temperature = np.full(segments.length.size, np.inf)
         self._grid_step = (self.hour, self.hour)
         self._grid_ice = (0.0, 0.0)
-        self._ring_count = len(RING_RADII) if self._wall_ice else 1  # only ice needs the background across the shells
-        self._readings = np.zeros((2, 1 + self._ring_count, segments.length.size))
-        self._readings[_STEP_END, _RINGS] = self._read_rings(self._ring_count)
+        self._readings = np.zeros((2, 1 + (len(RING_RADII) if self._wall_ice else 1), segments.length.size))
+        self._read_grid()
         self._interference_at_walls = np.zeros(segments.length.size)
         self._wall_heat_in_step = np.zeros_like(segments.length)  # J/m since the start of the grid's step
 
@@ -328,13 +333,28 @@ class BorefieldModel:
         self._follow_flow()
         self._readings[_STEP_START] = self._readings[_STEP_END]
         self._readings[_STEP_END, _CORRECTION] = self.shells.advance_correction(hours * HOUR)
-        self._readings[_STEP_END, _RINGS] = self._read_rings(self._ring_count)
+        self._read_grid()
         if self.grid_model.ice:
             self._grid_ice = (self._grid_ice[_STEP_END], self.grid_model.ice.volume)
 
-    def _read_rings(self, count: int) -> Floats:
-        """The grid's disturbance in K [ring, segment], on the first `count` rings around each segment."""
-        return np.array([self.heat.read(self.segments.rows, stencils).ravel() for stencils in self._stencils[:count]])
+    @property
+    def _expects_ice(self) -> bool:
+        """Whether the shells are ready to freeze. Until then, they cost what they do without a freezing curve."""
+        return self._wall_ice is not None and self.shells.has_all_modes
+
+    def _read_grid(self) -> None:
+        """Read the grid at the end of its step: on the axes, and on the other rings where ice may need them."""
+        for reading, stencils in enumerate(self._stencils if self._expects_ice else self._stencils[:1], _AXIS):
+            self._readings[_STEP_END, reading] = self.heat.read(self.segments.rows, stencils).ravel()
+
+    def _expect_ice(self) -> None:
+        """Make the shells ready to freeze, within a step of the grid."""
+        self.shells.use_all_modes()
+        self._fit_to_flow()
+        self._read_grid()
+        # The rings were not read at the step's start. They differ from the axis by about as much as at its end.
+        at_start, at_end = self._readings
+        at_start[_RINGS] = at_start[_AXIS] + (at_end[_RINGS] - at_end[_AXIS])
 
     def step_progress(self, hour: int) -> float:
         """How far `hour` lies through the grid's last step, from 0 to 1."""
@@ -358,7 +378,8 @@ class BorefieldModel:
     def background_at_step_end(self) -> BackgroundTemperature:
         """The background temperature on all rings at the end of the grid's step, without the interference."""
         background = self._background_at(self._grid_step[_STEP_END], 0.0)
-        return replace(background, rings=self._read_rings(len(RING_RADII)))
+        rings = [self.heat.read(self.segments.rows, stencils).ravel() for stencils in self._stencils]
+        return replace(background, rings=np.array(rings))
 
     def run_shells(self, demand: Demand, hours: int, series: StepSeries) -> Floats:
         """Run the shells and the fluid through the next `hours` of the grid's step, and fill in their `series`.
@@ -366,14 +387,16 @@ class BorefieldModel:
         Returns, for each step, the K by which the walls' coldest point stayed above its frost point on that day.
         """
         shells = self.shells
-        before = self._background_at(self.hour, self._interference_at_walls)
-        # Like the grid's reading, the interference is phased in over the hours, so that no jump shows.
-        self._interference_at_walls = self._interference.at_walls(self.step_progress(self.hour + hours))
-        after = self._background_at(self.hour + hours, self._interference_at_walls)
         count = self.segments.length.size
+        # Like the grid's reading, the interference is phased in over the hours, so that no jump shows.
+        interference_before = self._interference_at_walls
+        self._interference_at_walls = self._interference.at_walls(self.step_progress(self.hour + hours))
+        moments = ((self.hour, interference_before), (self.hour + hours, self._interference_at_walls))
         at_walls = np.empty((2, count))
-        at_walls[START] = before.wall
-        at_walls[CHANGE] = after.wall - at_walls[START]
+        for row, (hour, interference) in enumerate(moments):
+            undisturbed = self.grid_model.undisturbed_kirchhoff.at(hour)[self.segments.rows]
+            wall_background(undisturbed, self._readings, self.step_progress(hour), interference, at_walls[row])
+        at_walls[CHANGE] -= at_walls[START]
 
         out = StepOutput(
             *series,
@@ -382,10 +405,11 @@ class BorefieldModel:
             segment_wall_temperature=np.empty((0, count)),
             steps_per_day=self._steps_per_day,
         )
-        if self._wall_ice:
-            self._run_steps_with_ice(self._wall_ice, before, after, at_walls, demand, out, hours)
-        else:
+        if not self._wall_ice:
             self._run_steps(at_walls, demand, out, None)
+        elif self._expects_ice or not self._run_steps_if_thawed(self._wall_ice, at_walls, demand, out):
+            before, after = (self._background_at(*moment) for moment in moments)
+            self._run_steps_with_ice(self._wall_ice, before, after, at_walls, demand, out, hours)
 
         wall_heat = shells.step_seconds * out.q_wall_sum.reshape(shells.pending_heat.shape)
         shells.pending_heat += wall_heat
@@ -394,6 +418,18 @@ class BorefieldModel:
         np.minimum(self.min_wall_temperature, out.min_wall_temperature.min(axis=0), out=self.min_wall_temperature)
         self.hour += hours
         return self._wall_frost.margins(out)
+
+    def _run_steps_if_thawed(self, wall_ice: WallIce, at_walls: Floats, demand: Demand, out: StepOutput) -> bool:
+        """Take the steps of shells that expect no ice. If any may freeze, make them ready for that and return False."""
+        assert self.grid_model.ice
+        if not self.grid_model.ice.has_ice[self.segments.rows].any():
+            initial_amplitudes = self.shells.amplitudes.copy()
+            self._run_steps(at_walls, demand, out, None)
+            if not wall_ice.froze(out.min_wall_temperature).any():
+                return True
+            self.shells.amplitudes[:] = initial_amplitudes
+        self._expect_ice()
+        return False
 
     def _run_steps_with_ice(
         self,

@@ -17,8 +17,8 @@ from gshp_designer.physics.fluids import FLUID_TEMPERATURES
 from gshp_designer.physics.ground.freezing import NEVER_FREEZES
 from gshp_designer.solver.borehole.segment_materials import SegmentMaterials
 from gshp_designer.solver.ice.partition import IceOwnership
-from gshp_designer.solver.kernels.frost import frost_margins
 from gshp_designer.solver.kernels.steps import StepOutput
+from gshp_designer.solver.kernels.walls import frost_margins
 
 
 class WallFrost:

@@ -7,7 +7,7 @@
 | Groundwater heads | `networks` |
 | The undisturbed ground | `soil` |
 | The shells around each borehole | `modes`, `aggregation`, and `shell_ice` where they freeze |
-| The margin to frost at the walls | `frost` |
+| The walls' background temperature and their margin to frost | `walls` |
 | The fluid | `circuits`, `channels`, `power_ramp`, `heat_pumps` |
 | The time loop of shells and fluid | `steps` |
 | Ice on the grid, and its radius | `cell_ice`, `nested_grid`, `isotherms` |

@@ -20,7 +20,9 @@ SERVICES = ("heating", "backup_heat", "cooling", "unmet_cooling", "heating_elect
 _HEAT, _BACKUP_HEAT, _COOLING, _UNMET_COOLING, _HEATING_ELECTRICITY, _COOLING_ELECTRICITY = range(len(SERVICES))
 _FOR_HEATING, _FOR_HOT_WATER, _FOR_COOLING = range(3)  # the loads, and the first two also the rows of a COP table
 
-_BISECTIONS = 34
+_TOLERANCE = 1e-10  # of the heat that is delivered
+_MAX_SECANT_STEPS = 8
+_MAX_STEPS = 48
 
 
 class HeatPumps(NamedTuple):
@@ -47,17 +49,26 @@ def _ground_power(
 ) -> float:
     """The Q (W) that solves the module's equation, at the source temperature which Q itself causes.
 
-    Bisection is safe for any COP table.
+    The secant method takes two steps at a constant COP, and few more on a table. Where it would leave the bracket, or
+    is slow, bisection takes over, which is safe for any table.
     """
     low = -rejected
     high = heating + hot_water - rejected
-    for _ in range(_BISECTIONS if high > low else 0):
-        power = (low + high) / 2
-        if _evaporator_power(cop, heating, hot_water, zero_load + slope * power) - rejected > power:
+    power = last_power = low
+    last_excess = 0.0  # of the equation's right side over `power`
+    for step in range(_MAX_STEPS):
+        excess = _evaporator_power(cop, heating, hot_water, zero_load + slope * power) - rejected - power
+        if abs(excess) <= _TOLERANCE * (heating + hot_water):
+            return power + excess
+        if excess > 0:
             low = power
         else:
             high = power
-    return _evaporator_power(cop, heating, hot_water, zero_load + slope * low) - rejected
+        change = excess * (power - last_power) / (last_excess - excess) if step else excess
+        last_power = power
+        last_excess = excess
+        power = power + change if step < _MAX_SECANT_STEPS and low < power + change < high else (low + high) / 2
+    return _evaporator_power(cop, heating, hot_water, zero_load + slope * power) - rejected
 
 
 @inner

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gshp_designer.arrays import Floats, Ints
-from gshp_designer.solver.kernels.compiling import inner, kernel
+from gshp_designer.solver.kernels.compiling import inner, kernel, lean_kernel
 
 MODES_AT_ONCE = 4
 """How many modes the inner loops take in one pass."""
@@ -133,24 +133,23 @@ def decay_step(modes: Modes, amplitudes: Floats, q_wall: Floats, first_node: Flo
                     wall_temperature[s] += (w0 * new0 + w1 * new1) + (w2 * new2 + w3 * new3)
 
 
-@kernel
-def transform(matrices: Floats, kinds: Ints, columns: Floats) -> Floats:
+@lean_kernel
+def transform(matrices: Floats, spans: Ints, columns: Floats, result: Floats) -> None:
     """Multiply each of the `columns` [n, segment] by the matrix of its kind: from modes to nodes, or back.
 
-    `matrices` is [kind, n, n], and `kinds` is [segment]. Returns [n, segment].
+    `matrices` is [kind, row, n]. Writes `result` [row, segment] within the `spans`, which are as in `Modes`.
     """
-    size, count = columns.shape
-    result = np.empty((size, count))
-    column = np.empty(size)
-    for s in range(count):
-        for m in range(size):
-            column[m] = columns[m, s]
-        for i in range(size):
-            total = 0.0
-            for m in range(size):
-                total += matrices[kinds[s], i, m] * column[m]
-            result[i, s] = total
-    return result
+    for span in range(len(spans)):
+        first, end, kind = spans[span]
+        for i in range(len(result)):
+            for s in range(np.uint64(first), np.uint64(end)):
+                result[i, s] = 0.0
+            for m in range(0, len(columns), MODES_AT_ONCE):
+                w0, w1, w2, w3 = matrices[kind, i, m : m + MODES_AT_ONCE]
+                for s in range(np.uint64(first), np.uint64(end)):
+                    result[i, s] += (w0 * columns[m, s] + w1 * columns[m + 1, s]) + (
+                        w2 * columns[m + 2, s] + w3 * columns[m + 3, s]
+                    )
 
 
 @kernel

@@ -5,13 +5,14 @@ import pytest
 from scipy.sparse import diags_array, eye_array, kron
 from scipy.sparse.linalg import spsolve
 
+from gshp_designer.physics.borehole.pipes import interior_chain
 from gshp_designer.project.site.ground import Layer
 from gshp_designer.solver.borehole.calibration import LatticePairs, PlaneResponse, end_correction
 from gshp_designer.solver.borehole.lag_filters import LagFilters
 from gshp_designer.solver.borehole.radial import build_radial_model, shell_radii
 from gshp_designer.solver.borehole.segment_materials import Material
 from gshp_designer.solver.mesh.grid import Frame, Grid
-from tests.helpers import ROCK
+from tests.helpers import ROCK, make_project, pipes
 
 K = ROCK["conductivity"]
 C = ROCK["heat_capacity"]
@@ -72,3 +73,28 @@ def test_the_end_correction_against_finite_differences_along_the_axis(floor_thic
         expected += [gain * (1 - amplitude[(upper < z) & (z < lower)].mean()) for upper, lower in depths]
     tops, bottoms, floors = np.outer([top, bottom, floor_thickness], np.ones(len(depths)))
     assert end_correction(radial, K / C, depths, tops, bottoms, floors) == pytest.approx(expected, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("radius", "cell_width", "flow", "step_seconds", "has_pipes"),
+    [(0.075, 1.5, 0, 3600, True), (0.055, 2, 0, 60, True), (0.075, 1, 8, 3600, False), (0.5, 1.2, 0, 900, False)],
+)
+def test_sixteen_modes_stand_for_the_shells_that_ice_needs(radius, cell_width, flow, step_seconds, has_pipes):
+    interior = interior_chain(make_project(exchanger=pipes()).exchanger, radius, 0.1) if has_pipes else None
+    radial = build_radial_model(shell_radii(radius, cell_width, 28), cell_width, K, C, flow, interior)
+    steps = np.arange(4000)
+    load = 50.0 * (steps // 4 % 2) * (steps % 1500 < 1000)
+
+    def at_nodes(model):
+        decay = np.exp(-model.decay_rate * step_seconds)
+        amplitudes = np.zeros((len(steps) + 1, len(decay)))
+        to_grid = 0.0
+        for step, q_wall in enumerate(load):
+            to_grid += (q_wall - to_grid) * step_seconds / 2.6e5
+            steady = model.sink_gain * to_grid - model.q_wall_gain * q_wall
+            amplitudes[step + 1] = steady + decay * (amplitudes[step] - steady)
+        return amplitudes @ model.to_nodes.T
+
+    error = np.abs(at_nodes(radial.reduced(16, step_seconds)) - at_nodes(radial))
+    assert error[:, [0, radial.wall_node]].max() < 2e-3
+    assert error.max() < 0.01

@@ -8,7 +8,8 @@ import pytest
 
 import gshp_designer as gshp
 from gshp_designer.solver.borehole import aggregation
-from gshp_designer.solver.coupling import step_size
+from gshp_designer.solver.borehole.shells import Shells
+from gshp_designer.solver.coupling import borefield_model, step_size
 from gshp_designer.solver.simulation import Simulation
 from tests.cli.calling import call
 from tests.helpers import (
@@ -83,6 +84,19 @@ def test_aggregated_segments_give_what_each_segment_stepped_alone_gives(case, mo
     assert np.abs(aggregated.snapshot.temperature - alone.snapshot.temperature).max() < max(kelvin, 1e-5)
     assert np.abs(aggregated.frost_margin - alone.frost_margin).max() < 0.02
     assert abs(aggregated.budget.imbalance) < 1e-9
+
+
+def test_shells_that_get_ready_only_for_the_first_ice_give_what_those_give_that_always_are(monkeypatch):
+    project = make_project(holes(square(2, 7)), power(11e3), days=40, layers=[soil()], temperature=7)
+    assert not model_of(project)._expects_ice
+    late = simulate(project)
+    monkeypatch.setattr(borefield_model, "Shells", lambda *arguments: Shells(*arguments[:-1]))
+    assert model_of(project)._expects_ice
+    always = simulate(project)
+    assert always.ice_volume[100] == 0 < always.ice_volume[-1]
+    assert np.abs(late.borehole_fluid_temperature - always.borehole_fluid_temperature).max() < 2e-3
+    assert late.ice_volume[-1] == pytest.approx(always.ice_volume[-1], rel=2e-3)
+    assert abs(late.budget.imbalance) < 1e-6
 
 
 @pytest.mark.parametrize("case", ["peaks", "layers, seasons and geotherm"])

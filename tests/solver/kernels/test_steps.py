@@ -5,6 +5,7 @@ import pytest
 
 from gshp_designer.physics.fluids import FLUID_TEMPERATURES
 from gshp_designer.project.series.schedule import BUILDING, POWER, STILL, TEMPERATURE
+from gshp_designer.solver.borehole.grouping import spans_of
 from gshp_designer.solver.kernels import circuits, modes, power_ramp, steps
 from gshp_designer.solver.kernels.circuits import INLET, INLET_COLUMN, MEAN_FLUID, OUTLET_COLUMN, WALL
 from tests.solver.kernels import borefield as b
@@ -207,11 +208,11 @@ def test_the_fluid_has_the_properties_of_its_own_temperature():
 @checks(modes, "transform")
 def test_each_column_is_transformed_by_the_matrix_of_its_kind():
     rng = np.random.default_rng(2)
-    matrices = rng.normal(size=(2, b.NODES, b.NODES))
+    matrices = rng.normal(size=(2, b.NODES + 2, b.NODES))
     columns = rng.normal(size=(b.NODES, len(b.KIND)))
-    assert modes.transform(matrices, b.KIND, columns) == pytest.approx(
-        np.einsum("sij,js->is", matrices[b.KIND], columns)
-    )
+    result = np.empty((b.NODES + 2, len(b.KIND)))
+    modes.transform(matrices, spans_of(b.KIND), columns, result)
+    assert result == pytest.approx(np.einsum("sij,js->is", matrices[b.KIND], columns))
 
 
 @checks(modes, "advance_lag_filters")

@@ -1,4 +1,7 @@
-"""The margin to frost at the boreholes' walls. `ice.wall_frost` explains the weights."""
+"""The segments' walls before and after a run of time steps: their background temperature, heat and margin to frost.
+
+Arrays are [segment] unless they say otherwise, row after row of boreholes.
+"""
 
 import numpy as np
 
@@ -6,7 +9,25 @@ from gshp_designer.arrays import Floats
 from gshp_designer.solver.kernels.compiling import lean_kernel
 
 FROST_POINT, FLUID_WEIGHT, DROP_PER_WATT = range(3)
-"""The rows of the walls' constants: °C, a share, and K per W of the borehole."""
+"""The rows of the walls' constants: °C, a share, and K per W of the borehole. See `ice.wall_frost`."""
+
+
+@lean_kernel
+def wall_background(
+    undisturbed: Floats, readings: Floats, progress: float, interference: Floats, background: Floats
+) -> None:
+    """Write the `background` temperature of the walls in °C, at this `progress` from 0 to 1 through the grid's step.
+
+    It is the sum of the `undisturbed` temperature [row], the `interference`, and the first two of the `readings`
+    [(the step's start, its end), reading, segment]: the calibration, and the grid on the axis.
+    """
+    count = len(background) // len(undisturbed)
+    for row in range(len(undisturbed)):
+        for b in range(count):
+            s = np.uint64(row * count + b)
+            at_start = readings[0, 0, s] + readings[0, 1, s]
+            at_end = readings[1, 0, s] + readings[1, 1, s]
+            background[s] = undisturbed[row] + (at_start + progress * (at_end - at_start)) + interference[s]
 
 
 @lean_kernel
