@@ -178,34 +178,37 @@ class GridModel:
         heat = self.heat
         ice = self.ice
         groundwater = self.groundwater
-        is_general = self.general is not None
+        covers = self.surface_covers
         seconds = hours * HOUR
         at_start = self.undisturbed_kirchhoff.at(self.hour)
         at_end = self.undisturbed_kirchhoff.at(self.hour + hours)
-        mean_temperature = (self.undisturbed.at(self.hour) + self.undisturbed.at(self.hour + hours)) / 2
-        self._set_boundary_conditions(hours, (at_start + at_end) / 2)
-        has_frost = self.surface_covers is not None and self._has_frost(np.minimum(at_start, at_end))
+        if self.general:
+            self.general.set_edge_temperatures(self.tables, (at_start + at_end) / 2)
+        if groundwater:
+            mean_temperature = (self.undisturbed.at(self.hour) + self.undisturbed.at(self.hour + hours)) / 2
+            groundwater.begin_step(self.hour - self._first_hour, hours)
+        has_frost = covers is not None and self._has_frost(np.minimum(at_start, at_end))
         min_substeps = self._min_substeps(hours, has_frost)
 
         remaining = 1.0  # the share of the hours that is still to step
+        undisturbed = at_start
         planned_for = None
-        abstracted = np.zeros(())  # the mean disturbance of the wells' water
+        abstracted: Floats | float = 0.0  # the mean disturbance of the wells' water
         while remaining > 1e-9:
-            undisturbed = at_end + (at_start - at_end) * remaining
-            has_ice = bool(ice and ice.has_ice.any())
+            has_ice = bool(ice and np.count_nonzero(ice.has_ice))
             if groundwater and groundwater.check_flow(has_ice):
                 ice_content = ice.ice_content(undisturbed) if ice and has_ice else None
                 groundwater.follow_temperatures(self.temperature(undisturbed), mean_temperature, ice_content)
 
-            # The substeps are planned anew when the flow changes. The general solver's also follow the ice's levels.
+            # The substeps are planned anew when the flow changes. Where cells may be thin, they also follow the ice.
             conditions = (
                 groundwater.flow_version if groundwater else None,
-                ice.has_ice.tobytes() if ice and is_general else None,
+                ice.has_ice.tobytes() if ice and (self.general or covers) else None,
             )
             if conditions != planned_for:
                 planned_for = conditions
-                heat_capacity = ice.min_heat_capacity() if ice else self.levels.heat_capacity
-                frozen = ice.frozen(undisturbed) if ice and is_general else None
+                heat_capacity = ice.min_heat_capacity() if ice and has_ice else self.levels.heat_capacity
+                frozen = ice.frozen(undisturbed) if ice and self.general else None
                 substeps = heat.substeps(seconds * remaining, heat_capacity, frozen)
                 share = remaining / max(substeps, math.ceil(min_substeps * remaining - 1e-9))
                 if groundwater:
@@ -214,33 +217,27 @@ class GridModel:
             if ice and has_ice:
                 heat.correct_at_contacts(self.tables, undisturbed, ice.has_ice)
             remaining -= share
-            undisturbed_after = at_end + (at_start - at_end) * max(remaining, 0)
-            if self.surface_covers:
-                self.surface_covers.set_boundary_values(self.hour + round(hours * (1 - remaining)))
-                if ice and has_frost:
-                    # Under a floor, the latent heat of the natural frost is a strong source in thin levels. It has to
-                    # enter before the implicit step that spreads it.
-                    ice.freeze(undisturbed_after)
+            undisturbed = at_end + (at_start - at_end) * remaining if remaining > 1e-9 else at_end
+            if covers:
+                covers.set_boundary_values(self.hour + round(hours * (1 - remaining)))
+            if ice and has_frost:
+                # Under a floor, the latent heat of the natural frost is a strong source in thin levels. It has to enter
+                # before the implicit step that spreads it.
+                ice.freeze(undisturbed)
             heat.step(seconds * share, heat_capacity)
             if ice:
-                ice.freeze(undisturbed_after)
+                ice.freeze(undisturbed, heat.level_minima())
             if groundwater:
                 abstracted = abstracted + share * groundwater.abstracted_disturbance()
         self.hour += hours
         if self.recorder:
-            self.recorder.record_step(mean_temperature, abstracted)
-
-    def _set_boundary_conditions(self, hours: int, undisturbed: Floats) -> None:
-        """Set edges and wells for the next `hours`, with their mean `undisturbed` Kirchhoff value."""
-        if self.general:
-            self.general.set_edge_temperatures(self.tables, undisturbed)
-        if self.groundwater:
-            self.groundwater.begin_step(self.hour - self._first_hour, hours)
+            self.recorder.record_step(mean_temperature, np.asarray(abstracted))
 
     def _has_frost(self, undisturbed: Floats) -> bool:
         """Whether the top level has ice, or any level would at this `undisturbed` Kirchhoff temperature [level]."""
-        melting_point = self.tables.melting_point[self.levels.layer]
-        return bool(self.ice and (self.ice.has_ice[0] or (undisturbed < melting_point).any()))
+        if self.ice is None:
+            return False
+        return bool(self.ice.has_ice[0] or np.count_nonzero(undisturbed < self.tables.melting_point[self.levels.layer]))
 
     def _min_substeps(self, hours: int, has_frost: bool) -> int:
         """Short substeps early in a run, for heat that begins abruptly. The boreholes' reaches the grid gradually.

@@ -92,6 +92,10 @@ class HeatSolver(ABC):
         heat, and stays stable once the ice is taken into account.
         """
 
+    def level_minima(self) -> Floats | None:
+        """The minimum disturbance in K [level] after the last step, if the scheme knows it without a search."""
+        return None
+
     @abstractmethod
     def stored_heat(self) -> float:
         """The heat in the cells beyond the undisturbed ground's, Σ C·V·θ in J. The ice's is not counted."""

@@ -120,16 +120,21 @@ class GridIce:
         """The heat capacity in J/m³K [level] that a stable step may count on."""
         return np.where(self.has_ice, self._frozen_heat_capacity, self._levels.heat_capacity)
 
-    def freeze(self, undisturbed: Floats) -> None:
-        """Let the cells freeze and thaw after a step. That changes the heat solver's disturbance."""
+    def freeze(self, undisturbed: Floats, minima: Floats | None = None) -> None:
+        """Let the cells freeze and thaw after a step. That changes the heat solver's disturbance.
+
+        Its `minima` [level], where they are known, save a search for the levels that begin to freeze.
+        """
         level_count = len(undisturbed)
         disturbance = self._heat.disturbance.reshape(level_count, -1)
         melting_point = self._max_melting_point
-        is_cold = self.has_ice.copy()
-        thawed = np.flatnonzero((melting_point > NEVER_FREEZES) & ~is_cold)
-        if len(thawed):
-            levels = slice(thawed[0], thawed[-1] + 1)
-            is_cold[levels] |= undisturbed[levels] + disturbance[levels].min(axis=1) < melting_point[levels]
+        if minima is None:
+            minima = np.zeros(level_count)
+            thawed = np.flatnonzero((melting_point > NEVER_FREEZES) & ~self.has_ice)
+            if len(thawed):
+                levels = slice(thawed[0], thawed[-1] + 1)
+                minima[levels] = disturbance[levels].min(axis=1)
+        is_cold = self.has_ice | (undisturbed + minima < melting_point)
         if not is_cold.any():
             self.ice_area[:] = 0.0
             return

@@ -42,6 +42,7 @@ class _PlanAxis:
         behind, ahead: a_nb in W/m³K [level, cell].
         outward: the W/m²K [level, (low, high)] that leave through the grid's two sides.
         explicit_sum: the maximum of the two a_nb together [level], over the cells that are not narrow.
+        narrow_excess: by how much that of all cells is greater.
     """
 
     def __init__(self, edges: Floats, cell_width: float, conductivity: Floats, flow: Floats) -> None:
@@ -56,13 +57,14 @@ class _PlanAxis:
         is_narrow = self.widths < _NARROW * cell_width
         is_narrow[[0, -1]] = False  # the sides of the grid are always explicit
         self.explicit_sum = (self.behind + self.ahead)[:, ~is_narrow].max(axis=1)
+        self.narrow_excess = (self.behind + self.ahead).max(axis=1) - self.explicit_sum
 
     def implicit_cells(self, inertia: Floats, allowance: Floats) -> _ImplicitCells | None:
         """Both sides of all faces of the cells whose a_nb exceed the `explicit_sum` by more than an `allowance`.
 
         That and the `inertia` C/Δt are W/m³K [level].
         """
-        is_stiff = (self.behind + self.ahead > (self.explicit_sum + allowance)[:, None]).any(axis=0)
+        is_stiff = (self.behind + self.ahead - self.explicit_sum[:, None] > allowance[:, None]).any(axis=0)
         if not is_stiff.any():
             return None
         faces = np.pad(is_stiff[:-1] | is_stiff[1:], 1)
@@ -94,6 +96,7 @@ class LayeredHeatSolver(HeatSolver):
         self._levels = levels
         self._above_contacts = np.flatnonzero(np.diff(levels.layer))  # the levels that lie on another layer
         self._workspace = np.zeros(level_count)
+        self._minima = np.zeros(level_count)
 
         self._x = x = _PlanAxis(grid.x_edges, grid.cell_width, levels.conductivity, levels.flow[:, 0])
         self._y = y = _PlanAxis(grid.y_edges, grid.cell_width, levels.conductivity, levels.flow[:, 1])
@@ -186,9 +189,11 @@ class LayeredHeatSolver(HeatSolver):
         self._capacity_share = (heat_capacity / unfrozen)[self._scaled_levels, None, None]
 
         # The two axes share what the other cells leave of the limit of stability.
-        allowance = np.maximum(stable_sum - self._max_plan_sum - vertical_sum * (has_ice & ~is_thin), 0) / 2
+        spare = np.maximum(stable_sum - self._max_plan_sum - vertical_sum * (has_ice & ~is_thin), 0)
+        for_y = np.minimum(self._y.narrow_excess, np.maximum(spare / 2, spare - self._x.narrow_excess))
+        along_x = self.disturbance.transpose(0, 2, 1)
         self._implicit: list[tuple[Floats, _ImplicitCells]] = []  # with the disturbance, its second axis along theirs
-        for axis, field in ((self._y, self.disturbance), (self._x, self.disturbance.transpose(0, 2, 1))):
+        for axis, field, allowance in ((self._y, self.disturbance, for_y), (self._x, along_x, spare - for_y)):
             if cells := axis.implicit_cells(heat_capacity / seconds, allowance):
                 self._implicit.append((field, cells))
 
@@ -197,23 +202,30 @@ class LayeredHeatSolver(HeatSolver):
         self._prepare(seconds, heat_capacity)
         disturbance = self.disturbance
         scaled = self._scaled_levels
-        scaled_before = disturbance[scaled]
+        scaled_before = disturbance[scaled] if len(scaled) else None
         narrow_before = [np.ascontiguousarray(field[:, implicit.cells]) for field, implicit in self._implicit]
         sources = Sources(*self._points, *self._contacts)
         self._contacts = self._no_contacts
-        loss = step_layered(self._field, self._stencil, self._boundaries, sources, self._inertia, self._workspace)
+        loss = step_layered(
+            self._field, self._stencil, self._boundaries, sources, self._inertia, self._workspace, self._minima
+        )
 
         # W, at the temperatures that the step was solved for.
         loss += float(np.vdot(disturbance[-1], self._bottom_conductance))
-        through_surface = float(np.vdot(self._boundaries.at_surface - disturbance[0], self._surface_conductance))
-        self.boundary_heat += (through_surface - loss) * seconds
+        through_surface = -float(np.vdot(disturbance[0], self._surface_conductance))
         if self._has_covers:
+            through_surface += float(np.vdot(self._boundaries.at_surface, self._surface_conductance))
             self.gross_heat += abs(through_surface) * seconds
+        self.boundary_heat += (through_surface - loss) * seconds
 
-        if len(scaled):
+        if scaled_before is not None:
             disturbance[scaled] = scaled_before + self._capacity_share * (disturbance[scaled] - scaled_before)
         for (field, implicit), before in zip(self._implicit, narrow_before, strict=True):
             spread_change(field, before, *implicit)
+
+    def level_minima(self) -> Floats:
+        """See `HeatSolver`. They are found along the way, before the scaling for ice and the step of narrow cells."""
+        return self._minima
 
     def stored_heat(self) -> float:
         """See `HeatSolver`."""

@@ -2,7 +2,8 @@
 
 | Process | Modules |
 |---|---|
-| Heat on the grid, layered ground | `cells` |
+| Heat on the grid, layered ground | `layered_step` |
+| Values between cells and points | `cells` |
 | Heat on the grid, general ground | `transport`, `relaxation` |
 | Groundwater heads | `networks` |
 | The undisturbed ground | `soil` |

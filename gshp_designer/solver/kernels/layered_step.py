@@ -52,7 +52,13 @@ class Sources(NamedTuple):
 
 @lean_kernel
 def step_layered(
-    field: Floats, stencil: Stencil, boundaries: Boundaries, sources: Sources, inertia: Floats, from_above: Floats
+    field: Floats,
+    stencil: Stencil,
+    boundaries: Boundaries,
+    sources: Sources,
+    inertia: Floats,
+    from_above: Floats,
+    minima: Floats,
 ) -> float:
     """One step, explicit along x and y and implicit along z. Returns the W that leave through the four sides.
 
@@ -62,6 +68,7 @@ def step_layered(
         C/Δt·(u′ − u) = Σ_x,y a·(u_neighbour − u) + Σ_z a·(u′_neighbour − u′) + S,
 
     with u′ = 0 below the bottom. `inertia` [level] is C/Δt in W/m³K, and `from_above` [level] is a workspace.
+    `minima` [level] gets each level's minimum of u′, which is at most the ring's zero.
 
     The columns are solved side by side with the Thomas algorithm. It eliminates upward, so that only the last pivot
     varies in plan, and leaves u′[k] = s[k] + from_above[k]·u′[k − 1]. The speed is that of the memory, so s[k] takes
@@ -82,12 +89,12 @@ def step_layered(
     for j in range(rows):
         for i in range(columns):
             to_surface = boundaries.to_surface[j, i]
-            field[0, j, i] = (field[1, j, i] + to_surface * boundaries.at_surface[j, i]) / (diagonal + to_surface)
+            field[1, j, i] = (field[1, j, i] + to_surface * boundaries.at_surface[j, i]) / (diagonal + to_surface)
     flat = field.reshape(levels + 2, rows * columns)
-    for k in range(levels - 1):
-        weight = from_above[k + 1]
-        for n in range(rows * columns):
-            flat[k + 1, n] = flat[k + 2, n] + weight * flat[k, n]
+    for k in range(levels):
+        # The top level is solved already, and weighs another array with zero.
+        upper, weight = (flat[k - 1], from_above[k]) if k else (flat[levels + 1], 0.0)
+        minima[k] = _substitute(flat[k], flat[k + 1], weight, upper)
     return side_loss
 
 
@@ -109,6 +116,19 @@ def _eliminate(field: Floats, stencil: Stencil, k: int, inertia: float, pivot: f
             heat = centre * here + south * u[j, i + 1] + north * u[j + 2, i + 1]
             heat += west[i] * (u[j + 1, i] - here) + east[i] * (u[j + 1, i + 2] - here)
             solved[j + 1, i + 1] = (heat + below * lower[j + 1, i + 1]) * pivot
+
+
+@inner
+def _substitute(new: Floats, solved: Floats, weight: float, upper: Floats) -> float:
+    """Write `new` = `solved` + `weight`·`upper`. Returns its minimum, or zero if that is lower."""
+    # As unsigned integers, negative numbers lie above the others, in the order of their magnitude. The maximum of
+    # integers costs nothing here, whereas the minimum of floats would keep the loop from using vector instructions.
+    max_bits = np.uint64(0)
+    for n in range(len(new)):
+        value = solved[n] + weight * upper[n]
+        new[n] = value
+        max_bits = max(max_bits, np.float64(value).view(np.uint64))
+    return min(float(np.uint64(max_bits).view(np.float64)), 0.0)
 
 
 @inner

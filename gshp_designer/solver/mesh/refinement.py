@@ -27,6 +27,7 @@ from gshp_designer.solver.mesh.resolution import Resolution
 
 _WELL_CELL = 2.5  # m
 _TOP_LEVEL_UNDER_COVER = 0.12  # m: the grid has to undo the seasons under a building
+_LEVEL_PER_DEPTH = 0.25  # m of height per m of depth, below the reach of the seasons
 _PLUME_COARSENING = 0.03  # m of cell per m downstream
 _MAX_REFINED_PLUME = 2000.0  # m
 _MAX_PLUME_LENGTH = 20_000.0  # m
@@ -213,7 +214,11 @@ class RefinementZones:
                 for end in positions:
                     self.plan[axis].refine_at(end, rim_size)
         self.depth.refine_at(0, min(_TOP_LEVEL_UNDER_COVER * self._scale, rim_size, self._penetration / 8))
-        self.depth.refine(0, min(self._penetration, span.min()), 12 * _TOP_LEVEL_UNDER_COVER * self._scale)
+        # The cover's field gets smoother with depth. With boreholes, whose segments make levels costly, they follow it.
+        deepest = min(self._penetration, span.min())
+        growth = _LEVEL_PER_DEPTH if self._project.boreholes else 0.0
+        for depth in np.linspace(0, deepest, 17)[1:]:
+            self.depth.refine(0, depth, max(12 * _TOP_LEVEL_UNDER_COVER, growth * depth) * self._scale)
         source = np.array([corners.min(axis=0), corners.max(axis=0)])
         self._downstream_of(source, self._fastest_layer(), 0.0, span.max() / 10 * self._scale)
 

@@ -24,6 +24,7 @@ from tests.helpers import (
     make_project,
     pipes,
     power,
+    rectangle,
     simulate,
     soil,
     square,
@@ -116,8 +117,10 @@ def test_long_steps_of_the_grid_stay_near_daily_ones(case, monkeypatch):
         {"layers": [ROCK | {"darcy_velocity": [1e-6, 0]}]},
         {"boreholes": holes([(0, 0), (1.5, 0), (20, 0), (40, 0), (60, 0)])},
         {"boreholes": holes(length=20, buried_depth=0), "surface": GRASS, "weather": WEATHER},
+        {"ground": {"patches": [{"kind": "building", "outline": rectangle(9)}]}, "boreholes": holes(length=25)},
+        {"ground": {"patches": [{"kind": "building", "outline": rectangle(9)}]}, "depths": [1]},
     ],
-    ids=["flow", "close neighbours", "weather along the borehole"],
+    ids=["flow", "close neighbours", "weather along the borehole", "piles under a floor", "a point under a floor"],
 )
 def test_the_grid_steps_daily_where_days_matter(options):
     options = {"surface": {"mean_temperature": 10}, "boreholes": holes(), "operation": power(1000)} | options

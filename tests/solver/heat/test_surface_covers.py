@@ -7,6 +7,9 @@ from scipy.special import erf, erfc
 
 import gshp_designer as gshp
 from gshp_designer.results.maps.temperature import TemperatureMaps
+from gshp_designer.solver.mesh.general import is_layered
+from gshp_designer.solver.output.checkpoint import State, capture, restore
+from gshp_designer.solver.simulation import Simulation
 from gshp_designer.verification.surface import warmed_by_rectangle
 from tests.helpers import ROCK, column, holes, power, rectangle, simulate, soil
 
@@ -83,6 +86,58 @@ def test_a_building_thaws_frozen_ground_and_the_budget_closes():
     run = simulate(gshp.change(project, "probes", [*project.probes, {"x": 40, "y": 0, "depth": 0.5}]))
     assert run.monitoring_temperature[-1, 1] < -2 < 10 < run.monitoring_temperature[-1, 0] < 20
     assert abs(run.budget.imbalance) < 1e-6
+
+
+def on_both_solvers(project):
+    general = gshp.change(project, "simulation.advanced.longest_step", 86400)
+    assert is_layered(project, project.scenarios[0])
+    assert not is_layered(general, general.scenarios[0])
+    return simulate(project), simulate(general)
+
+
+@pytest.mark.parametrize("velocity", [0, 4e-7])
+def test_long_layered_steps_follow_the_general_solver_beside_a_house(velocity):
+    room, layers = {"kind": "building", "floor_resistance": 0.3}, [ROCK | {"darcy_velocity": [velocity, 0]}]
+    field = {"boreholes": holes([(13, 0)], length=40), "operation": power(800), "days": 200, "quality": "draft"}
+    layered, general = on_both_solvers(covered(SEASONS, room, half=4, layers=layers, **field))
+    assert layered.fluid_temperature == pytest.approx(general.fluid_temperature, abs=0.03)
+    assert layered.budget.stored == pytest.approx(general.budget.stored, rel=0.01)
+    assert abs(layered.budget.imbalance) < 1e-9
+
+
+def frozen_layers():
+    layers = [soil(thickness=0.5), soil(8, conductivity=1.2)]
+    site = {"layers": layers, "days": 80, "start": "11-01", "quality": "draft"}
+    return covered({"mean_temperature": 3, "amplitude": 14}, {"kind": "building"}, [2], half=5, **site)
+
+
+def test_the_two_solvers_agree_on_frost_across_a_layer_boundary():
+    layered, general = on_both_solvers(frozen_layers())
+    assert general.ice_volume[-1] < -10  # the floor keeps that much from freezing
+    assert layered.ice_volume[-1] == pytest.approx(general.ice_volume[-1], rel=0.01)
+    assert layered.monitoring_temperature == pytest.approx(general.monitoring_temperature, abs=0.02)
+
+
+def test_a_run_under_a_floor_in_frost_resumes_exactly():
+    project = frozen_layers()
+    whole, resumed = (Simulation(project, project.scenarios[0]) for _ in range(2))
+    blocks = whole.blocks()
+    while whole.hours_done < 60 * 24:
+        next(blocks)
+    stored = capture(whole)
+    restore(resumed, State(stored.tree, [array.copy() for array in stored.arrays]))
+    expected, found = list(blocks)[-1], list(resumed.blocks())[-1]
+    assert np.array_equal(found.snapshot.temperature, expected.snapshot.temperature)
+    assert found.budget == expected.budget
+
+
+@pytest.mark.parametrize(
+    ("top", "velocity", "layered"), [(5, 5e-7, True), (5, 7e-7, False), (25, 1e-5, True)], ids=["slow", "fast", "deep"]
+)
+def test_only_fast_flow_just_under_a_cover_needs_the_general_solver(top, velocity, layered):
+    layers = [ROCK | {"thickness": top}, ROCK | {"darcy_velocity": [0, velocity]}]
+    project = covered(STEADY, {"kind": "warmer"}, layers=layers)
+    assert is_layered(project, project.scenarios[0]) == layered
 
 
 def test_groundwater_carries_a_covers_warmth_downstream():

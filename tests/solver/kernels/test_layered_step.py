@@ -14,12 +14,13 @@ def exchange_matrix(behind, ahead):
     return np.diag(behind[1:], -1) + np.diag(ahead[:-1], 1) - np.diag(behind + ahead)
 
 
-@checks(layered_step, "step_layered", "_eliminate", "_add_sources", "_side_loss")
+@checks(layered_step, "step_layered", "_eliminate", "_substitute", "_add_sources", "_side_loss")
 @pytest.mark.parametrize("planes", [1, 2], ids=["vertical boreholes", "tilted boreholes"])
 def test_a_step_is_explicit_in_plan_and_implicit_in_depth(planes):
     rng = np.random.default_rng(1)
     stencil = layered_step.Stencil(*rng.random((2, NZ, NX)), *rng.random((2, NZ, NY)), *rng.random((2, NZ)))
     start = rng.normal(size=(NZ, NY, NX))
+    start[1] += 9  # so that one level has no negative value
     inertia = 5 + rng.random(NZ)
     to_surface, at_surface, jump = rng.random((3, NY, NX))
     outward = rng.random((NZ, 4))
@@ -48,7 +49,10 @@ def test_a_step_is_explicit_in_plan_and_implicit_in_depth(planes):
     field = np.pad(start, ((0, 2), (1, 1), (1, 1)))
     boundaries = layered_step.Boundaries(np.pad(to_surface, 1), np.pad(at_surface, 1), outward, dx, dy)
     sources = layered_step.Sources(1, first, weights, power, np.array([2]), np.pad(jump, 1)[None])
-    loss = layered_step.step_layered(field, stencil, boundaries, sources, inertia, np.empty(NZ))
+    minima = np.empty(NZ)
+    loss = layered_step.step_layered(field, stencil, boundaries, sources, inertia, np.empty(NZ), minima)
+    assert minima == pytest.approx(expected.min(axis=(1, 2), initial=0))
+    assert minima[1] == 0 > minima[3]
     assert field[:NZ] == pytest.approx(np.pad(expected, ((0, 0), (1, 1), (1, 1))))
     assert not field[-1].any()
     assert loss == pytest.approx((outward * sides).sum())
