@@ -112,7 +112,8 @@ class BorefieldRun:
         demand = Demand(*(np.stack(arrays, axis=1) for arrays in zip(*by_circuit, strict=True)))
 
         model.q_wall_sum[:] = 0
-        series, ground = self._advance(demand, readers, monitored)
+        with model.reading_ice_radius():
+            series, ground = self._advance(demand, readers, monitored)
         boreholes = {
             "power": self._in_project_order(series.power),
             "fluid_temperature": self._in_project_order(series.fluid_temperature),

@@ -22,6 +22,7 @@ Hours count from 1 January, 00:00 of the first year. An array [segment] is [row,
 """
 
 import math
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -466,6 +467,10 @@ class BorefieldModel:
         ice = (frozen, self.grid_model.tables) if frozen else None
         run_steps(shells.modes, self._network, shells.amplitudes, at_walls, shells.q_to_grid.ravel(), demand, out, ice)
 
+    def reading_ice_radius(self) -> AbstractContextManager[None]:
+        """Within this, the ice radius is read on a second thread. `finish_step`'s series are complete on leaving it."""
+        return self._ice_radius.on_second_thread() if self._ice_radius else nullcontext()
+
     def finish_step(self, ice: Floats) -> None:
         """Once the shells have run through the grid's step, add the ice beyond them to its `StepSeries.ice`."""
         radius = ice[:, ICE_RADIUS_COLUMN]
@@ -474,13 +479,7 @@ class BorefieldModel:
             volume += np.linspace(*self._grid_ice, len(ice) + 1)[1:]
         if self._ice_radius:
             hours = self._grid_step[_STEP_END] - self._grid_step[_STEP_START]
-            before = self._ice_radius.radius
-            after = self._ice_radius.after_step(hours, self._wall_heat_in_step / (hours * HOUR), radius[-1])
-            if before or after:
-                # Ice that the shells first see within the step is not drawn back to its start. Its area grows evenly.
-                first = 0 if before else int((radius > 0).argmax())
-                progress = np.arange(1, len(ice) - first + 1) / (len(ice) - first)
-                radius[first:] = np.maximum(radius[first:], np.sqrt(before**2 + progress * (after**2 - before**2)))
+            self._ice_radius.after_step(hours, self._wall_heat_in_step / (hours * HOUR), radius)
         self._wall_heat_in_step[:] = 0
 
     def stored_heat(self) -> float:

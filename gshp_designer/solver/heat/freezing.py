@@ -138,8 +138,13 @@ class GridIce:
         if not is_cold.any():
             self.ice_area[:] = 0.0
             return
-        fields = (self._excess_enthalpy, self._grid_share, self._counted_areas, self._rocks_within_ring)
-        cells = IceCells(disturbance, *(field.reshape(level_count, -1) for field in fields))
+        cells = IceCells(
+            disturbance=disturbance,
+            excess_enthalpy=self._excess_enthalpy.reshape(level_count, -1),
+            ice_share=self._grid_share.reshape(level_count, -1),
+            areas=self._counted_areas.reshape(level_count, -1),
+            rocks=self._rocks_within_ring.reshape(level_count, -1),
+        )
         chosen = self._can_freeze & is_cold[:, None]
         has_ice, self.ice_area[:] = freeze_cells(cells, self._tables, self._heat_capacity, undisturbed, chosen)
         self.has_ice[:] = has_ice | (is_cold & (undisturbed < melting_point))

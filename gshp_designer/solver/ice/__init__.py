@@ -17,4 +17,5 @@ These only read it:
     frozen_layer  follows the most frozen level of a layer on a fine `nested_grid`
     ice_lip       follows the ice along the boundary between two rocks
     solution      what those two read of the grid and the shells
+    lattice       the same at all cells of a nested grid
 """

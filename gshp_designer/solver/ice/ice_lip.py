@@ -6,12 +6,14 @@ both sides, weighted by conductivity, and the melting-point isotherm is sought a
 """
 
 import math
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
-import scipy
 
 from gshp_designer.arrays import Bools, Floats
 from gshp_designer.project.base.dates import HOUR
+from gshp_designer.project.geometry.neighbours import nearest
 from gshp_designer.solver.ice.partition import circle
 from gshp_designer.solver.ice.solution import NEAREST_BOREHOLES, Solution
 from gshp_designer.solver.kernels.isotherms import ice_radius_on_boundary
@@ -50,31 +52,31 @@ class IceLip:
         segments = self._solution.segments
         axes = segments.points_in(row)
         others = axes[self._solution.ownership.running & (segments.height_fraction[row] > 0)]
-        ranks = list(range(1, min(NEAREST_BOREHOLES, len(others)) + 1))
-        offsets = others[scipy.spatial.KDTree(others).query(axes, ranks)[1]] - axes[:, None]
+        offsets = others[nearest(others, axes, min(NEAREST_BOREHOLES, len(others)))[1]] - axes[:, None]
         squared_distance = np.maximum((offsets**2).sum(axis=2, keepdims=True), 1e-12)
         inverse_length = (2 * offsets @ _RAYS.T / squared_distance).max(axis=1)
         return np.asarray(1 / np.maximum(inverse_length, 1 / np.ptp(self._solution.on_grid.grid.x_edges)))
 
-    def advance(self, hours: int, known_radius: float) -> None:
-        """Let `hours` pass, and find the lip's `radius` if that is beyond the `known_radius` of the other ice."""
-        solution = self._solution
-        radius = known_radius
+    def prepare_searches(self, ice: Floats) -> list[Callable[[float], float]]:
+        """A search for each boundary that has `ice` [row, borehole] beside it, with copies of the solver's values.
+
+        It takes the radius in m that is known, and returns how far the lip reaches, if that is further.
+        """
+        searches: list[Callable[[float], float]] = []
         for boundary, ray_lengths in self._ray_lengths.items():
-            in_both_rows = -solution.wall_ice.excess_enthalpy[:, boundary : boundary + 2].sum(axis=(0, 1))
-            ice = np.where(self._may_have_lip[boundary], in_both_rows, 0.0)
-            searched = np.argsort(-ice, kind="stable")[: min(np.count_nonzero(ice), _MAX_SEARCHED)]
+            beside = np.where(self._may_have_lip[boundary], ice[boundary] + ice[boundary + 1], 0.0)
+            searched = np.argsort(-beside, kind="stable")[: min(np.count_nonzero(beside), _MAX_SEARCHED)]
             if len(searched):
-                radius = ice_radius_on_boundary(
-                    solution.temperature_in(boundary),
-                    solution.temperature_in(boundary + 1),
-                    searched,
-                    self._upper_weight[boundary],
-                    self._melting_point[boundary],
-                    _RAYS,
-                    ray_lengths,
-                    radius,
-                )
+                levels = (self._solution.temperature_in(boundary), self._solution.temperature_in(boundary + 1))
+                rocks = (self._upper_weight[boundary], self._melting_point[boundary])
+                searches.append(partial(ice_radius_on_boundary, *levels, searched, *rocks, _RAYS, ray_lengths))
+        return searches
+
+    def advance(self, hours: int, known_radius: float, searches: list[Callable[[float], float]]) -> None:
+        """Let `hours` pass, and find the lip's `radius` if that is beyond the `known_radius` of the other ice."""
+        radius = known_radius
+        for search in searches:
+            radius = search(radius)
         if self.radius > radius > 0:
             # The rows do not hold the lip's latent heat, so it is given the time r²/4α to melt.
             radius += (self.radius - radius) * math.exp(-4 * self._max_diffusivity * hours * HOUR / self.radius**2)

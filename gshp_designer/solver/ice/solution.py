@@ -57,7 +57,7 @@ class Solution:
         return int(self.segments.rows.start + row)
 
     def temperature_in(self, row: int) -> LevelTemperature:
-        """The parts of the Kirchhoff temperature in a row, from which the kernels sample it at any point."""
+        """A copy of the parts of the Kirchhoff temperature in a row, from which it can be sampled at any point."""
         on_grid = self.on_grid
         shells = self.shells
         level = self.level_of(row)
@@ -66,7 +66,7 @@ class Solution:
         return LevelTemperature(
             x_edges=on_grid.grid.x_edges,
             y_edges=on_grid.grid.y_edges,
-            disturbance=on_grid.heat.disturbance[level],
+            disturbance=on_grid.heat.disturbance[level].copy(),
             undisturbed=float(on_grid.undisturbed_kirchhoff.at(on_grid.hour)[level]),
             axes=self.segments.points_in(row),
             radii=np.ascontiguousarray(shells.node_radii[:, :-1]),

@@ -7,7 +7,9 @@ temperatures in °C, which equal the true ones at and above the melting point.
 import math
 from typing import NamedTuple
 
-from gshp_designer.arrays import Bools, Floats, Ints
+import numpy as np
+
+from gshp_designer.arrays import Bools, Floats, Ints, Singles
 from gshp_designer.solver.kernels.compiling import inner, lean_kernel
 from gshp_designer.solver.kernels.tables import interval_of, on_interval
 
@@ -23,65 +25,84 @@ class NearestBorehole(NamedTuple):
 
     distance: Floats  # m from the cell's centre to that borehole's axis
     max_distance: Floats  # the same, or that of its furthest corner if no cell beside it lies further out
-    is_own: Bools  # whether that borehole belongs to the project's own borefield, not to a neighbour's
-    at_own_wall: Bools  # whether the cell lies on the wall of such a borehole
+    reach: Singles  # m that no isotherm found from this cell exceeds; 0 where that borehole is a neighbour's
+    at_own_wall: Bools  # whether the cell lies on the wall of a borehole of the project's own borefield
 
 
 class FreezingCurves(NamedTuple):
-    """The freezing curves, [rock] or [rock, knot]."""
+    """The freezing curves of the nested grid's cells."""
 
-    melting_point: Floats  # °C
-    kirchhoff_temperature: Floats  # °C at the knots
-    frozen_share: Floats  # of the water that can freeze, 0 to 1
-    width: Floats  # K: the integral of the unfrozen share over the temperature, below the melting point
+    rock: Ints  # [y, x]
+    melting_point: Singles  # [y, x], °C
+    kirchhoff_temperature: Floats  # [rock, knot], °C
+    frozen_share: Floats  # [rock, knot]: of the water that can freeze, 0 to 1
+    width: Floats  # [rock], K: the integral of the unfrozen share over the temperature, below the melting point
 
 
 @lean_kernel
 def own_ice_radius(
-    temperature: Floats, rock: Ints, curves: FreezingCurves, nearest: NearestBorehole, own_ice: Bools, queue: Ints
+    temperature: Singles, curves: FreezingCurves, nearest: NearestBorehole, own_ice: Bools, queue: Ints
 ) -> float:
     """The maximum distance (m) of the borefield's own ice from the nearest axis, on the nested grid.
 
     A frozen cell is own ice if frozen cells join it to an own wall, or to what was own ice before. It counts only where
-    the nearest borehole is an own one. `temperature`, `rock` and `own_ice` are [y, x]. A flood fill updates `own_ice`,
-    and `queue` [y·x] is its workspace.
+    the nearest borehole is an own one. `temperature` and `own_ice` are [y, x]. A flood fill updates `own_ice`, and
+    `queue` [y·x] is its workspace.
     """
+    _spread_own_ice(temperature, curves.melting_point, nearest.at_own_wall, own_ice, queue)
     rows, columns = temperature.shape
-    queued = 0
-    for j in range(1, rows - 1):
-        for i in range(1, columns - 1):
-            if own_ice[j, i] or nearest.at_own_wall[j, i]:
-                own_ice[j, i] = temperature[j, i] < curves.melting_point[rock[j, i]]
-                queue[queued] = j * columns + i
-                queued += own_ice[j, i]
-    done = 0
     radius = 0.0
-    while done < queued:
-        j, i = divmod(queue[done], columns)
-        done += 1
-        is_enclosed = True  # by frozen cells
-        for y, x in ((j - 1, i), (j + 1, i), (j, i - 1), (j, i + 1)):
-            if own_ice[y, x]:
+    for j in range(1, rows - 1):
+        known = np.float32(radius)
+        may_be_further = False
+        for i in range(columns):
+            may_be_further |= own_ice[j, i] & (nearest.reach[j, i] > known)
+        for i in range(columns if may_be_further else 0):
+            if not own_ice[j, i] & (nearest.reach[j, i] > radius):
                 continue
-            if temperature[y, x] >= curves.melting_point[rock[y, x]]:
-                is_enclosed = False
-            elif 0 < y < rows - 1 and 0 < x < columns - 1:
-                own_ice[y, x] = True
-                queue[queued] = y * columns + x
-                queued += 1
-        if nearest.is_own[j, i]:
-            if is_enclosed:
-                distance = nearest.max_distance[j, i]
-            else:
-                distance = _front_distance(temperature, rock, curves, nearest, j, i)
+            is_enclosed = True  # by frozen cells
+            for y, x in ((j - 1, i), (j + 1, i), (j, i - 1), (j, i + 1)):
+                is_enclosed &= temperature[y, x] < curves.melting_point[y, x]
+            distance = (
+                nearest.max_distance[j, i] if is_enclosed else _front_distance(temperature, curves, nearest, j, i)
+            )
             radius = max(radius, distance)
     return radius
 
 
 @inner
-def _front_distance(
-    temperature: Floats, rock: Ints, curves: FreezingCurves, nearest: NearestBorehole, j: int, i: int
-) -> float:
+def _spread_own_ice(temperature: Singles, melting_point: Singles, at_wall: Bools, own_ice: Bools, queue: Ints) -> None:
+    """Take the thawed cells out of the `own_ice`, and flood the frozen ones beside it. The outermost never join."""
+    rows, columns = temperature.shape
+    for j in range(1, rows - 1):
+        for n in range(columns - 2):
+            i = n + 1
+            own_ice[j, i] = (own_ice[j, i] | at_wall[j, i]) & (temperature[j, i] < melting_point[j, i])
+    queued = 0
+    for j in range(1, rows - 1):
+        has_other_ice = False
+        for i in range(columns):
+            has_other_ice |= (temperature[j, i] < melting_point[j, i]) > own_ice[j, i]
+        for n in range(columns - 2 if has_other_ice else 0):
+            i = n + 1
+            is_other_ice = (temperature[j, i] < melting_point[j, i]) > own_ice[j, i]
+            if is_other_ice and own_ice[j - 1, i] | own_ice[j + 1, i] | own_ice[j, n] | own_ice[j, i + 1]:
+                own_ice[j, i] = True
+                queue[queued] = j * columns + i
+                queued += 1
+    while queued:
+        queued -= 1
+        j, i = divmod(queue[queued], columns)
+        for y, x in ((j - 1, i), (j + 1, i), (j, i - 1), (j, i + 1)):
+            is_inside = (0 < y < rows - 1) & (0 < x < columns - 1)
+            if is_inside & ((temperature[y, x] < melting_point[y, x]) > own_ice[y, x]):
+                own_ice[y, x] = True
+                queue[queued] = y * columns + x
+                queued += 1
+
+
+@inner
+def _front_distance(temperature: Singles, curves: FreezingCurves, nearest: NearestBorehole, j: int, i: int) -> float:
     """The distance (m) from the nearest axis to the isotherm between a frozen cell and its warmest neighbour.
 
     Where the freezing curve spans several cells, the temperature is interpolated. A sharper curve pins a cell to the
@@ -89,7 +110,7 @@ def _front_distance(
     stand. In a travelling wave on an exponential curve, the isotherm leads that front by the curve's width over the
     logarithmic mean of the gradients before and behind it. The nearer of the two estimates counts.
     """
-    cell_rock = rock[j, i]
+    cell_rock = curves.rock[j, i]
     here = temperature[j, i]
     warmest = here
     outward = 0.0  # m by which the warmest neighbour lies further from the axis
@@ -99,7 +120,7 @@ def _front_distance(
             warmest = temperature[y, x]
             back_y, back_x = j - y, i - x
             outward = nearest.distance[y, x] - nearest.distance[j, i]
-    if warmest < curves.melting_point[cell_rock]:  # the ice ends at a rock that does not freeze
+    if warmest < curves.melting_point[j, i]:  # the ice ends at a rock that does not freeze
         return float(max(nearest.max_distance[j, i], nearest.distance[j, i] + outward / 2))
     knots = curves.kirchhoff_temperature[cell_rock]
     rise = warmest - here  # K per cell, before the front
@@ -119,7 +140,7 @@ def _front_distance(
             break
     gradient_ratio = max(steepest / rise, 1.001)
     lead = curves.width[cell_rock] * math.log(gradient_ratio) / (rise * (gradient_ratio - 1))
-    fraction = min((curves.melting_point[cell_rock] - here) / rise, max(sharp_front + lead, -1.0))
+    fraction = min((curves.melting_point[j, i] - here) / rise, max(sharp_front + lead, -1.0))
     return float(nearest.distance[j, i] + fraction * outward)
 
 
@@ -162,14 +183,6 @@ def _temperature_at(level: LevelTemperature, nearest: int, x: float, y: float) -
             shell = interval_of(radii, distance)
             total += on_interval(radii, level.local[:, borehole], shell, distance)
     return total
-
-
-@lean_kernel
-def sample_level(level: LevelTemperature, x: Floats, y: Floats, nearest: Ints, temperature: Floats) -> None:
-    """Write the `temperature` [y, x] in °C at a lattice of points. `nearest` [y, x] is each one's nearest borehole."""
-    for j in range(len(y)):
-        for i in range(len(x)):
-            temperature[j, i] = _temperature_at(level, nearest[j, i], x[i], y[j])
 
 
 @lean_kernel

@@ -6,30 +6,32 @@ from scipy import ndimage
 from scipy.interpolate import BSpline
 from scipy.optimize import brentq
 
+from gshp_designer.solver.ice.lattice import sample_level
 from gshp_designer.solver.kernels import isotherms
 from tests.solver.kernels.checking import centres, checks, stretched_edges
 
 SOIL, ROCK = range(2)
 
 
-def curves(freezing_range):
+def curves(freezing_range, rock):
     """A soil that freezes evenly within so many K below 0 °C, and a rock that never does."""
     knots = np.array([[-1e3, -freezing_range, 0, 1e3]] * 2)
     frozen = np.array([[1.0, 1, 0, 0], [0, 0, 0, 0]])
-    return isotherms.FreezingCurves(np.array([0, -1e9]), knots, frozen, np.array([freezing_range / 2, 0]))
+    melting_point = np.array([0, -1e9], np.float32)[rock]
+    return isotherms.FreezingCurves(rock, melting_point, knots, frozen, np.array([freezing_range / 2, 0]))
 
 
-def ice_radius(temperature, distance, freezing_range, rock=None, is_own=None, own_ice=None):
+def ice_radius(temperature, distance, freezing_range, rock=None, is_own=True, own_ice=None):
     """The wall is at the cell [2, 1], and each cell's furthest corner lies 1 cm beyond its centre."""
     at_wall = np.zeros(temperature.shape, bool)
     at_wall[2, 1] = True
-    nearest = isotherms.NearestBorehole(
-        distance, distance + 0.01, np.ones_like(at_wall) if is_own is None else is_own, at_wall
-    )
+    reach = is_own * ndimage.maximum_filter(distance + 0.01, 3)
+    nearest = isotherms.NearestBorehole(distance, distance + 0.01, reach.astype(np.float32), at_wall)
     rock = np.full(temperature.shape, SOIL) if rock is None else rock
     own_ice = np.zeros_like(at_wall) if own_ice is None else own_ice
     queue = np.empty(temperature.size, np.int64)
-    return isotherms.own_ice_radius(temperature, rock, curves(freezing_range), nearest, own_ice, queue)
+    single = temperature.astype(np.float32)
+    return isotherms.own_ice_radius(single, curves(freezing_range, rock), nearest, own_ice, queue)
 
 
 def along_x(values):
@@ -37,7 +39,7 @@ def along_x(values):
     return np.tile(np.asarray(values), (5, 1))
 
 
-@checks(isotherms, "own_ice_radius")
+@checks(isotherms, "own_ice_radius", "_spread_own_ice")
 def test_own_ice_is_what_is_connected_to_a_wall_or_to_earlier_own_ice():
     rng = np.random.default_rng(1)
     temperature = rng.normal(0.1, 1, (11, 17))
@@ -111,19 +113,21 @@ def temperature_at(level, nearest, point):
     return total
 
 
-@checks(isotherms, "sample_level", "_temperature_at", "_spline_weights")
+@checks(isotherms, "_temperature_at", "_spline_weights")
 def test_a_level_is_sampled_as_a_spline_plus_the_local_parts():
     rng = np.random.default_rng(2)
     level = make_level(rng, 4.0, 2.0)
-    x = np.append(rng.uniform(-1, 11, 7), 2.52)
-    y = np.append(rng.uniform(-1, 7, 5), 3.01)  # the last point lies inside a borehole
-    points = np.dstack(np.meshgrid(x, y))
-    nearest = np.linalg.norm(points[:, :, None] - level.axes, axis=3).argmin(axis=2)
-    expected = [temperature_at(level, nearest[cell], points[cell]) for cell in np.ndindex(nearest.shape)]
+    x = np.sort(np.append(rng.uniform(-1, 11, 7), 2.52))
+    y = np.sort(np.append(rng.uniform(-1, 7, 5), 3.01))  # one point lies inside a borehole
+    points = np.dstack(np.meshgrid(x, y)).reshape(-1, 2)
+    nearest = np.linalg.norm(points[:, None] - level.axes, axis=2).argmin(axis=1)
+    for borehole, point in zip(nearest, points, strict=True):
+        assert isotherms._temperature_at(level, borehole, *point) == pytest.approx(
+            temperature_at(level, borehole, point)
+        )
 
-    sampled = np.empty(nearest.shape)
-    isotherms.sample_level(level, x, y, nearest, sampled)
-    assert sampled.ravel() == pytest.approx(expected)
+    with_all = level._replace(near=np.array([[0, 1, 2]]))
+    assert sample_level(level, x, y).ravel() == pytest.approx([temperature_at(with_all, 0, point) for point in points])
 
 
 @checks(isotherms, "ice_radius_on_boundary")
