@@ -18,8 +18,7 @@ from gshp_designer.solver.undisturbed.profile import DailyTable, UndisturbedProf
 _SAMPLES = 6  # along each side of a cell, to find the share of it under each cover
 _GRADIENT_DEPTH = 0.002  # m across which the natural heat flux at the surface is read
 _TOP_LAYER = 0
-_SEASONAL_DEPTH = 3.0  # m: about the depth over which the seasons fade to 1/e
-_MAX_CHANGE_IN_STEP = 0.6  # K at the soil's surface. An implicit step errs by up to an eighth of that, further down.
+_MAX_SMOOTH_BEND = 0.05  # K/day² of the surface temperature; the seasons have a tenth of that
 _MAX_FOURIER_IN_FROST = 0.18  # α·Δt/h² of the narrowest cell, unfrozen
 _MIN_FROST_STEP_HOURS = 2
 
@@ -33,10 +32,13 @@ class SurfaceCovers:
 
         1/R = Σ w_i/(R_half + R_i),    θ = R·Σ w_i·θ_i/(R_half + R_i).
 
-    `areas` are the m² that the cells give each cover. `max_step_hours` is the longest step of the grid that follows
-    the covers' changes: a few days under the seasons, and one day under the weather. Latent heat is settled after each
-    step, so under frost `max_frost_step_hours` keeps a front from crossing the narrow cells at a rim within one.
     Hours count from 1 January, 00:00.
+
+    Attributes:
+        areas: the m² that the cells give each cover.
+        max_step_hours: a day under the weather, which a floor has to cancel day by day. The seasons set no limit.
+        max_frost_step_hours: the same under frost. Latent heat is settled after each step, so a front must not cross
+            the narrow cells at a rim within one.
     """
 
     def __init__(
@@ -55,18 +57,16 @@ class SurfaceCovers:
         self._weights = conductances[:-1] * self._resistance  # [cover, y, x]
         heat.set_surface_resistance(self._resistance)
 
-        # A floor and the soil below it divide a change of θ_i between them.
-        soil_resistance = _SEASONAL_DEPTH / ground.layers[_TOP_LAYER].conductivities[2]
-        at_soil = self._disturbance.table * soil_resistance / (soil_resistance + floor_resistances(ground)[:-1])
-        daily_change = float(np.abs(np.diff(at_soil, axis=0)).max(initial=1e-9))
-        self.max_step_hours = 24 * max(int(_MAX_CHANGE_IN_STEP / daily_change), 1)
+        bends = np.abs(np.diff(self._undisturbed.table[:, 0], 2))
+        self.max_step_hours = 24.0 if (bends > _MAX_SMOOTH_BEND).any() else np.inf
         top_layer = ground.layers[_TOP_LAYER]
         min_width = min(np.diff(grid.x_edges).min(), np.diff(grid.y_edges).min())
         crossing_hours = min_width**2 * top_layer.heat_capacity / top_layer.conductivity / HOUR
         self.max_frost_step_hours = float(np.clip(_MAX_FOURIER_IN_FROST * crossing_hours, _MIN_FROST_STEP_HOURS, 24))
 
     def _boundary_values(self, by_cover: Floats) -> Floats:
-        return np.dot(by_cover, self._weights.reshape(len(by_cover), -1)).reshape(self._resistance.shape)
+        values: Floats = np.dot(by_cover, self._weights.reshape(len(by_cover), -1))
+        return values.reshape(self._resistance.shape)
 
     def set_boundary_values(self, hour: int) -> None:
         """Set the top of the grid for a step that ends at `hour`. The step is implicit in depth."""
