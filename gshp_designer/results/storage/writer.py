@@ -41,7 +41,10 @@ Rows = dict[str, Any]
 
 def _rounded(values: Any) -> Any:
     """Single precision in steps of 1/1024, a millikelvin or a milliwatt, which compresses several times better."""
-    return np.rint(np.asarray(values, np.float32) * np.float32(1024)) / np.float32(1024)
+    rounded = np.multiply(values, np.float32(1024), dtype=np.float32)
+    np.rint(rounded, out=rounded)
+    rounded /= np.float32(1024)
+    return rounded
 
 
 def _by_day(statistic: Callable[..., Any], values: Floats, steps_per_day: int) -> Floats:
@@ -93,10 +96,16 @@ def _chunk_shape(name: str, row_shape: tuple[int, ...]) -> tuple[int, ...]:
 
 
 def _extend(dataset: Any, rows: Any) -> None:
-    written = len(dataset)
-    dataset.resize(written + len(rows), axis=0)
-    if rows.size:
-        dataset[written:] = rows
+    """Append `rows`. h5py's low level does so several times faster, and so holds up the solver's thread less."""
+    written, *row_shape = dataset.id.shape
+    dataset.id.set_extent((written + len(rows), *row_shape))
+    if not rows.size:
+        return
+    if list(rows.shape[1:]) != row_shape:
+        raise ValueError(f"rows of the shape {rows.shape[1:]} do not fit {dataset.name}")
+    in_file = dataset.id.get_space()
+    in_file.select_hyperslab((written, *[0] * len(row_shape)), rows.shape)
+    dataset.id.write(h5py.h5s.create_simple(rows.shape), in_file, np.ascontiguousarray(rows))
 
 
 def _store_state(file: Any, state: State) -> None:
@@ -363,12 +372,12 @@ class ResultWriter:
     # Flushing
 
     def _write_pending(self, names: list[str]) -> None:
-        _check_free_space(self._path.parent, sum(part.nbytes for parts in self._pending.values() for part in parts))
+        _check_free_space(self._path.parent, sum(part.nbytes for name in names for part in self._pending[name]))
         for name in names:
             dataset = self._growing[name]
             parts = self._pending.pop(name)
             # Snapshots go one by one, because a window that reads the file waits for each write.
-            for rows in parts if dataset.ndim == 4 else [np.concatenate(parts)]:
+            for rows in parts if parts[0].ndim == 4 else [np.concatenate(parts)]:
                 _extend(dataset, rows)
 
     def _write_messages(self, stop_reason: str = "") -> None:
