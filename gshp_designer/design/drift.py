@@ -1,25 +1,28 @@
 """The drift of the fluid temperature from year to year, by line sources in layered ground. It needs no 3D run.
 
-The ground is cut into levels, as on the 3D grid, and is exact in plan. In the Laplace domain, the levels decouple into
-vertical modes φ, each of which falls off with the distance r from a line source as K₀(λ·r):
+The ground is cut into levels, as on the 3D grid. In the Laplace domain, a wave in plan of wavenumber κ has
 
-    (A + Δz·(s·C + k·a²))·φ = λ²·k·Δz·φ,    θ(z, r) = Σ φ(z)·(φ·Q)·I₀(a·r)·K₀(λ·r)/2π.
+    (A + Δz·(s·C + k·κ² + i·C_w·v·κ·sin φ))·θ = Q.
 
-A holds the vertical conductances, and Q the heat into each level. Groundwater enters by a = C_w·v/2k, as in the moving
-line source, averaged over all directions. The boreholes of a circuit share one fluid temperature, so the load moves
-with the years to their ends and to the edge of the borefield. Those with about the same interference form one group.
-A building or a warmer area is a sheet of sources in the top level.
+A holds the vertical conductances, Q is the heat into each level, and φ is the angle between the wave's crest and the
+groundwater's flow. The mean response over all φ is fitted with a sum of terms c/(κ² + λ²). Each of those is the
+transform of c·K₀(λ·r)/2π, at the distance r from a line source. So upstream and downstream are not told apart.
 
-The response is found for a few real s, and fitted with a sum of lags, Σ w/(1 + s·τ). Only the slow ones matter here.
+The boreholes of a circuit share one fluid temperature, so the load moves with the years to their ends and to the edge
+of the borefield. Those with about the same interference form one group. A building or a warmer area is a sheet of
+sources in the top level.
+
+The fluid's response is found for a few real s, and fitted with a sum of lags, w/(1 + s·τ). Only the slow ones matter.
 """
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from gshp_designer.arrays import Floats, Ints
 from gshp_designer.physics.ground.geotherm import layer_at, steady_temperature, surface_mean_and_flux
-from gshp_designer.physics.special import i0e, k0e
+from gshp_designer.physics.special import k0e
 from gshp_designer.project.base.dates import DAY, DAYS_PER_YEAR, YEAR
 from gshp_designer.project.geometry.axes import BoreholeAxes
 from gshp_designer.project.model import Project
@@ -33,7 +36,9 @@ from gshp_designer.solver.mesh.resolution import RESOLUTIONS
 _LAGS = YEAR * np.geomspace(0.03, 1000, 12)  # τ, s
 _LAPLACE = np.geomspace(1e-3, 30, 16) / YEAR  # s, 1/s
 _DISTANCES = np.geomspace(0.02, 3000, 80)  # m, at which K₀ is tabulated
-_NEGLIGIBLE = 1e-9  # of a mode, far from its source
+_FALL_OFFS = np.geomspace(2e-3, 8, 20)  # λ, 1/m
+_WAVENUMBERS = np.geomspace(1e-3, 16, 26)  # κ, 1/m
+_ANGLES = 6
 _GROUPS = 6  # in all circuits together, but at least one in each
 _GROUPING_DISTANCE = 30.0  # m over which a neighbour's weight falls off, where boreholes are grouped
 _COVER_SAMPLES = 24  # along each side of a surface cover
@@ -45,15 +50,8 @@ class _Levels(NamedTuple):
     edges: Floats  # [level + 1], m
     conductivity: Floats  # horizontal, W/m·K
     heat_capacity: Floats  # J/m³K
-    advection: Floats  # a, 1/m
+    flow: Floats  # C_w·|v|, W/m²K
     conductance: Floats  # W/m²K to the level above, or to the surface
-
-
-class _Modes(NamedTuple):
-    """The vertical modes, for each of the `_LAPLACE` values."""
-
-    shapes: Floats  # φ [s, level, mode], scaled so that Σ k·Δz·φ² = 1
-    fall_off: Floats  # I₀(a·r)·K₀(λ·r)/2π, [s, mode, distance]
 
 
 class Drift:
@@ -96,7 +94,6 @@ def _fluid_response(site: Project, circuits: list[list[int]], resistances: Float
     background temperature θ₀, they solve (G + R/length)·Q = θ₀ − T_fluid, and add up to each circuit's load.
     """
     levels = _levels(site, seconds)
-    modes = _modes(levels)
     axes = BoreholeAxes(site.boreholes)
     points = (axes.top + axes.bottom)[:, :2] / 2
     heights = np.diff(np.clip(levels.edges[:, None], axes.top[:, 2], axes.bottom[:, 2]), axis=0)
@@ -108,16 +105,18 @@ def _fluid_response(site: Project, circuits: list[list[int]], resistances: Float
     group, level = np.nonzero(group_lengths > 1e-6)
     circuit = np.array(circuit_of_group)[group]
 
-    pairs = np.array([[_distance_shares(points[one], points[other], radius) for other in groups] for one in groups])
-    under_covers = _under_covers(site, levels, modes, [points[members] for members in groups])
-    backgrounds = steady_temperature(site.ground, centres(levels.edges))[level] + under_covers[:, group, level]
+    positions = [points[members] for members in groups]
+    pairs = np.array([[_wave_weights(one, other, radius) for other in positions] for one in positions])
+    from_covers = _cover_sources(site, levels, positions)
+    geotherm = steady_temperature(site.ground, centres(levels.edges))
     to_fluid = np.diag(resistances[circuit] / group_lengths[group, level])
     membership = np.eye(len(circuits))[circuit]
 
     responses = []
-    for shapes, fall_off, background in zip(modes.shapes, modes.fall_off, backgrounds, strict=True):
-        between_levels = (shapes * (pairs @ fall_off.T)[:, :, None]) @ shapes.T  # [group, group, level, level]
-        ground = between_levels[group[:, None], group, level[:, None], level]
+    for s, cover_sources in zip(_LAPLACE, from_covers, strict=True):
+        waves = _wave_response(levels, s)
+        ground = np.tensordot(pairs, waves, 1)[group[:, None], group, level[:, None], level]
+        background = (geotherm + cover_sources @ waves[:, :, 0])[group, level]
         per_kelvin = np.linalg.solve(ground + to_fluid, membership).T  # W/K [circuit, unknown]
         impedance = np.linalg.inv(per_kelvin @ membership)
         responses.append(np.column_stack([-impedance, impedance @ per_kelvin @ background]))
@@ -141,25 +140,37 @@ def _levels(site: Project, seconds: float) -> _Levels:
         edges=edges,
         conductivity=conductivity,
         heat_capacity=np.array([layer.heat_capacity for layer in layers]),
-        advection=WATER_HEAT_CAPACITY * speed / (2 * conductivity),
+        flow=WATER_HEAT_CAPACITY * speed,
         conductance=1 / (half_resistance + np.append(0, half_resistance[:-1])),
     )
 
 
-def _modes(levels: _Levels) -> _Modes:
-    """The modes between a surface at rest and an insulated bottom. Each takes the mean a of its levels."""
+def _wave_response(levels: _Levels, s: float) -> Floats:
+    """θ/Q in m²K/W [wavenumber, level, heated level], between a surface at rest and an insulated bottom."""
     height = np.diff(levels.edges)
     inner = levels.conductance[1:]
     vertical = np.diag(levels.conductance + np.append(inner, 0)) - np.diag(inner, 1) - np.diag(inner, -1)
-    loss = height * (np.outer(_LAPLACE, levels.heat_capacity) + levels.conductivity * levels.advection**2)
-    scale = 1 / np.sqrt(levels.conductivity * height)
-    eigenvalues, vectors = np.linalg.eigh((vertical + loss[:, None] * np.eye(len(height))) * np.outer(scale, scale))
-    decay = np.sqrt(eigenvalues)[:, :, None] * _DISTANCES
-    advection = (levels.advection @ vectors**2)[:, :, None] * _DISTANCES
-    fall_off = np.exp(advection - decay) / (2 * np.pi)
-    reached = fall_off > _NEGLIGIBLE
-    fall_off[reached] *= i0e(advection[reached]) * k0e(decay[reached])
-    return _Modes(scale[:, None] * vectors, fall_off)
+    loss = s * levels.heat_capacity + np.outer(_WAVENUMBERS**2, levels.conductivity)
+    in_still_ground = vertical + loss[:, None] * np.diag(height)
+    if not levels.flow.any():
+        return np.asarray(np.linalg.inv(in_still_ground))
+    # Fast flow leaves only the waves whose crests lie along it. So φ = u²·π/2, with Gauss's rule for u from 0 to 1.
+    nodes, weights = np.polynomial.legendre.leggauss(_ANGLES)
+    u = (nodes + 1) / 2
+    advection = 1j * _WAVENUMBERS[:, None, None] * np.diag(height * levels.flow)
+    by_angle = [np.linalg.inv(in_still_ground + sine * advection).real for sine in np.sin(u**2 * np.pi / 2)]
+    return np.tensordot(weights * u, by_angle, 1)
+
+
+@cache
+def _line_source_weights() -> Floats:
+    """The weights [distance, wavenumber] in 1/m² that turn a `_wave_response` into that at each of the `_DISTANCES`."""
+    x = np.outer(_DISTANCES, _FALL_OFFS)
+    line_sources = k0e(x) * np.exp(-x) / (2 * np.pi)
+    # The response falls as 1/κ², so the fit is scaled to be equally good at all wavenumbers.
+    scale = _WAVENUMBERS**2 + _FALL_OFFS[0] ** 2
+    terms = scale[:, None] / np.add.outer(_WAVENUMBERS**2, _FALL_OFFS**2)
+    return np.asarray(line_sources @ np.linalg.pinv(terms) * scale)
 
 
 def _groups(circuits: list[list[int]], points: Floats, bottoms: Floats) -> list[tuple[int, Ints]]:
@@ -174,25 +185,25 @@ def _groups(circuits: list[list[int]], points: Floats, bottoms: Floats) -> list[
     return groups
 
 
-def _distance_shares(points: Floats, others: Floats, min_distance: float) -> Floats:
-    """The weights that average a table over the `_DISTANCES` for all pairs of one of `points` and one of `others`."""
+def _wave_weights(points: Floats, others: Floats, min_distance: float) -> Floats:
+    """The mean `_line_source_weights` [wavenumber] over all pairs of one of `points` and one of `others`."""
     distances = np.linalg.norm(points[:, None] - others, axis=2).ravel().clip(min_distance)
     position = np.interp(np.log(distances), np.log(_DISTANCES), np.arange(len(_DISTANCES)))
     inner = position.astype(np.int64).clip(max=len(_DISTANCES) - 2)
     outer_share = position - inner
     shares = np.bincount(inner, 1 - outer_share, len(_DISTANCES)) + np.bincount(inner + 1, outer_share, len(_DISTANCES))
-    return np.asarray(shares / len(distances))
+    return np.asarray(shares @ _line_source_weights() / len(distances))
 
 
-def _under_covers(site: Project, levels: _Levels, modes: _Modes, groups: list[Floats]) -> Floats:
-    """The K [s, group, level] by which buildings and warmer areas warm the ground at groups of positions.
+def _cover_sources(site: Project, levels: _Levels, groups: list[Floats]) -> Floats:
+    """The surface covers as W/m² [s, group, wavenumber] into the top level, seen from each group of points.
 
     A floor's resistance lies in series with that of the ground. That is about 0.457·B/k when steady, for a floor whose
     area is B times half its perimeter (ISO 13370), and 1/√(s·C·k) at first.
     """
     ground = site.ground
     k = levels.conductivity[0]
-    warming = np.zeros((len(_LAPLACE), len(groups), len(levels.conductivity)))
+    sources = np.zeros((len(_LAPLACE), len(groups), len(_WAVENUMBERS)))
     for number, cover in enumerate(ground.patches):
         outline = np.array(cover.outline)
         extent = np.ptp(outline, axis=0)
@@ -213,8 +224,7 @@ def _under_covers(site: Project, levels: _Levels, modes: _Modes, groups: list[Fl
             at_surface = np.full(len(_LAPLACE), cover.warmer_by)
         else:
             continue  # only its energy balance tells how warm it is
-        heat = levels.conductance[0] * area * at_surface[:, None] * modes.shapes[:, 0]  # [s, mode]
         sample_radius = np.sqrt(area / len(samples) / np.pi)
-        pairs = np.array([_distance_shares(points, samples, sample_radius) for points in groups])
-        warming += np.einsum("slm,sm,smg->sgl", modes.shapes, heat, modes.fall_off @ pairs.T)
-    return warming
+        weights = np.array([_wave_weights(points, samples, sample_radius) for points in groups])
+        sources += np.multiply.outer(levels.conductance[0] * area * at_surface, weights)
+    return sources

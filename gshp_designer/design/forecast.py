@@ -33,7 +33,7 @@ from gshp_designer.solver.mesh.general import deepest_in_use
 _MAX_SHARE_RUN = 0.4  # of the design period; a longer short run would cost as much as a whole one on the draft grid
 _MAX_CIRCUITS = 12
 _EQUAL_LOAD_RESISTANCE = 1e3  # m·K/W, behind which every metre takes the same load
-_MIN_SURFACE_TEMPERATURE = 1.0  # °C; a colder surface would bring frost of its own into the short run
+_MIN_WINTER_TEMPERATURE = 0.2  # °C; a colder surface would bring frost of its own into the short run
 _DRIFTING_SERIES = ("fluid_temperature", "inlet_temperature", "outlet_temperature", "frost_margin")
 
 
@@ -119,15 +119,17 @@ def _as_planned(scenario: Scenario, plumbing: Plumbing, circuit: FluidCircuit) -
 def _in_colder_ground(site: Project, kelvin: float) -> tuple[Project, float]:
     """The site with its undisturbed ground colder by up to `kelvin`, and by how much it is.
 
-    The surface's winter stays as mild as it is, where the seasons leave room for that.
+    Where that would bring frost to the surface, or more of it, the seasons are made milder instead.
     """
     ground = site.ground
     surface = ground.surface
     if not isinstance(surface, SinusoidSurface):
         return site, 0.0
     mean, _ = surface_mean_and_flux(ground)
-    kelvin = min(kelvin, max(mean - _MIN_SURFACE_TEMPERATURE, 0))
-    surface = surface.model_copy(update={"amplitude": max(surface.amplitude - kelvin, 0)})
+    kelvin = min(kelvin, max(mean - _MIN_WINTER_TEMPERATURE, 0))
+    winter = mean - surface.amplitude
+    allowed_winter = max(winter - kelvin, min(winter, _MIN_WINTER_TEMPERATURE))
+    surface = surface.model_copy(update={"amplitude": max(mean - kelvin - allowed_winter, 0)})
     profile = ground.temperature_profile
     if profile:
         profile = profile.model_copy(update={"mean_temperature": profile.mean_temperature - kelvin})
