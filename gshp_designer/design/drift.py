@@ -15,6 +15,7 @@ sources in the top level.
 The fluid's response is found for a few real s, and fitted with a sum of lags, w/(1 + s·τ). Only the slow ones matter.
 """
 
+from collections.abc import Sequence
 from functools import cache
 from typing import NamedTuple
 
@@ -23,7 +24,7 @@ import numpy as np
 from gshp_designer.arrays import Floats, Ints
 from gshp_designer.physics.ground.geotherm import layer_at, steady_temperature, surface_mean_and_flux
 from gshp_designer.physics.special import k0e
-from gshp_designer.project.base.dates import DAY, DAYS_PER_YEAR, YEAR
+from gshp_designer.project.base.dates import DAY, DAYS_PER_YEAR, MONTH_STARTS, YEAR
 from gshp_designer.project.geometry.axes import BoreholeAxes
 from gshp_designer.project.model import Project
 from gshp_designer.project.site.mixing import WATER_HEAT_CAPACITY
@@ -41,6 +42,7 @@ _WAVENUMBERS = np.geomspace(1e-3, 16, 26)  # κ, 1/m
 _ANGLES = 6
 _GROUPS = 6  # in all circuits together, but at least one in each
 _GROUPING_DISTANCE = 30.0  # m over which a neighbour's weight falls off, where boreholes are grouped
+_BOUNDARY_POINTS = 16
 _COVER_SAMPLES = 24  # along each side of a surface cover
 
 
@@ -63,11 +65,12 @@ class Drift:
         `circuits` lists the boreholes of each by their index. `resistances` [circuit] in m·K/W lie between fluid and
         wall. The greater one is, the more evenly the circuit's load is shared.
         """
-        transfer = _fluid_response(site, circuits, resistances, seconds)
-        basis = 1 / (1 + np.outer(_LAPLACE, np.append(0, _LAGS)))
-        weights = np.tensordot(np.linalg.pinv(basis), transfer, 1)[1:]
+        of_fluid, at_boundary = _responses(site, circuits, resistances, seconds)
+        to_lags = np.linalg.pinv(1 / (1 + np.outer(_LAPLACE, np.append(0, _LAGS))))[1:]  # the first term has no lag
+        weights = np.tensordot(to_lags, of_fluid, 1)
         self._by_load = weights[:, :, :-1]  # K per W extracted, [lag, circuit, loaded circuit]
         self._by_site = weights[:, :, -1]  # K, [lag, circuit]
+        self._at_boundary = np.tensordot(to_lags, at_boundary, 1)  # K per W extracted, [lag, place, loaded circuit]
 
     def after(self, daily_power: Floats, years: int) -> Floats:
         """The K [year, day, circuit] by which each of so many further `years` is warmer than the last one known.
@@ -76,19 +79,45 @@ class Drift:
         change from one year to the next only decays, and the changes add up to a geometric series.
         """
         change = self._lags_after(daily_power) - self._lags_after(daily_power[:-DAYS_PER_YEAR])
-        within_year = np.exp(-DAY * (np.arange(DAYS_PER_YEAR)[:, None] + 0.5) / _LAGS)
-        over_years = np.cumsum(np.exp(-YEAR * np.arange(years)[:, None] / _LAGS), axis=0)
-        return np.asarray((over_years[:, None] * within_year) @ change)
+        # The days count back from the end of each year, where `change` holds.
+        before_year_end = np.exp(DAY * (np.arange(DAYS_PER_YEAR, 0, -1)[:, None] - 0.5) / _LAGS)
+        return np.asarray((_over_years(years)[:, None] * before_year_end) @ change)
+
+    def boundary_growth(self, daily_power: Floats, years: int) -> Floats:
+        """Like `after`, the K [year] by which the maximum change at the property boundary exceeds the last one known.
+
+        The site must have a limit on that change. It is sought twelve times a year.
+        """
+        maxima = np.zeros(1 + years)
+        over_years = np.vstack([np.zeros(len(_LAGS)), _over_years(years)])
+        for month_end in len(daily_power) - DAYS_PER_YEAR + np.array(MONTH_STARTS[1:]):
+            lagged = _lagged(daily_power[:month_end])
+            change = lagged - _lagged(daily_power[: month_end - DAYS_PER_YEAR])
+            at_places = np.tensordot(lagged + over_years[:, :, None] * change, self._at_boundary, ((1, 2), (0, 2)))
+            maxima = np.maximum(maxima, np.abs(at_places).max(axis=1))
+        return maxima[1:] - maxima[0]
 
     def _lags_after(self, daily_power: Floats) -> Floats:
         """The K [lag, circuit] that each lag has reached at the end of these days."""
-        remaining = np.exp(-DAY * np.arange(len(daily_power), -1, -1) / _LAGS[:, None])
-        lagged_power = np.diff(remaining, axis=1) @ daily_power
-        return np.asarray(np.einsum("lcd,ld->lc", self._by_load, lagged_power) + self._by_site * (1 - remaining[:, :1]))
+        by_load = np.einsum("lcd,ld->lc", self._by_load, _lagged(daily_power))
+        return np.asarray(by_load + self._by_site * _lagged(np.ones((len(daily_power), 1))))
 
 
-def _fluid_response(site: Project, circuits: list[list[int]], resistances: Floats, seconds: float) -> Floats:
-    """The fluid's K [s, circuit, cause]: for 1 W extracted in each circuit, and last for geotherm and surface covers.
+def _lagged(daily_values: Floats) -> Floats:
+    """What each lag [lag, column] has reached of `daily_values` [day, column], at the end of the last day."""
+    remaining = np.exp(-DAY * np.arange(len(daily_values), -1, -1) / _LAGS[:, None])
+    return np.asarray(np.diff(remaining, axis=1) @ daily_values)
+
+
+def _over_years(years: int) -> Floats:
+    """The factor [year, lag] from a lag's change in one year to its whole change in each number of further `years`."""
+    return np.cumsum(np.exp(-YEAR * np.arange(1, years + 1)[:, None] / _LAGS), axis=0)
+
+
+def _responses(site: Project, circuits: list[list[int]], resistances: Floats, seconds: float) -> tuple[Floats, Floats]:
+    """The fluid's K [s, circuit, cause], and those under the property boundary [s, place, cause] if they are limited.
+
+    The causes are 1 W extracted in each circuit. For the fluid, the geotherm with the surface covers is one more.
 
     The unknowns are the W that each group extracts in each level. With the ground's response G between these, and the
     background temperature θ₀, they solve (G + R/length)·Q = θ₀ − T_fluid, and add up to each circuit's load.
@@ -112,15 +141,35 @@ def _fluid_response(site: Project, circuits: list[list[int]], resistances: Float
     to_fluid = np.diag(resistances[circuit] / group_lengths[group, level])
     membership = np.eye(len(circuits))[circuit]
 
-    responses = []
+    watched = boundary_points(site.plot.boundary, points) if site.limits.max_boundary_change else np.zeros((0, 2))
+    to_boundary = np.zeros((len(watched), len(groups), len(_WAVENUMBERS)))
+    for row, column in np.ndindex(to_boundary.shape[:2]):
+        to_boundary[row, column] = _wave_weights(watched[row, None], positions[column], radius)
+
+    of_fluid = []
+    at_boundary = []
     for s, cover_sources in zip(_LAPLACE, from_covers, strict=True):
         waves = _wave_response(levels, s)
         ground = np.tensordot(pairs, waves, 1)[group[:, None], group, level[:, None], level]
         background = (geotherm + cover_sources @ waves[:, :, 0])[group, level]
         per_kelvin = np.linalg.solve(ground + to_fluid, membership).T  # W/K [circuit, unknown]
         impedance = np.linalg.inv(per_kelvin @ membership)
-        responses.append(np.column_stack([-impedance, impedance @ per_kelvin @ background]))
-    return np.array(responses)
+        of_fluid.append(np.column_stack([-impedance, impedance @ per_kelvin @ background]))
+        by_unknown = np.tensordot(to_boundary, waves, 1)[:, group, :, level]  # [unknown, point, level]
+        at_boundary.append(-(impedance @ per_kelvin @ by_unknown.reshape(len(group), -1)).T)
+    return np.array(of_fluid), np.array(at_boundary)
+
+
+def boundary_points(boundary: Sequence[tuple[float, float]], boreholes: Floats) -> Floats:
+    """Where to seek the maximum change on a `boundary`: beside the nearest `boreholes`, and evenly all around."""
+    import shapely  # slow to import, and most projects have no boundary
+
+    outline = shapely.LinearRing(boundary)
+    points = shapely.points(boreholes)
+    beside_nearest = outline.project(points[np.argsort(outline.distance(points))[:_BOUNDARY_POINTS]])
+    all_around = np.linspace(0, outline.length, _BOUNDARY_POINTS, endpoint=False)
+    along = np.append(beside_nearest, all_around)
+    return np.asarray(shapely.get_coordinates(shapely.line_interpolate_point(outline, along)))
 
 
 def _levels(site: Project, seconds: float) -> _Levels:

@@ -44,6 +44,7 @@ def can_forecast(site: Project, scenario: Scenario) -> bool:
     loads_repeat = all(
         series_of_operation(operation).total_minutes <= DAYS_PER_YEAR * MINUTES_PER_DAY for operation in operations
     )
+    has_flow = any(any(site.regional_flow(layer)) for layer in site.ground.layers)
     unknown_to_line_sources = (
         any(operation.holds_temperature for operation in operations)
         or len(operations) > _MAX_CIRCUITS
@@ -51,7 +52,7 @@ def can_forecast(site: Project, scenario: Scenario) -> bool:
         or scenario.start_from
         or site.ground.edges.given
         or site.simulation.advanced.plane
-        or site.limits.max_boundary_change
+        or (site.limits.max_boundary_change and (has_flow or not site.plot.boundary))
     )
     return is_long and loads_repeat and not scenario.heat_wave and not unknown_to_line_sources
 
@@ -89,6 +90,9 @@ def forecast(site: Project, scenario: Scenario, text: str) -> Generator[Progress
             repeated = _with_last_year_repeated(values, years_run, later_years)
             if series in _DRIFTING_SERIES:
                 repeated += (warming if group == "circuits" else of_borefield)[:, None]
+            elif series == "boundary_change":  # for which the neighbours are idle
+                growth = drift.boundary_growth(daily_power * is_own, later_years)
+                repeated[len(daily_power) :] += np.repeat(growth, DAYS_PER_YEAR)[:, None]
             datasets[name] = repeated.reshape(-1, *values.shape[1:])[:steps]
     return outcome_of(site, scenario, run._replace(datasets=datasets))
 

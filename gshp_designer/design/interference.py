@@ -14,10 +14,10 @@ The length needed is the minimum H at which ΔT is within what each limit allows
 from dataclasses import dataclass
 
 import numpy as np
-import shapely
 from scipy.special import erf
 
 from gshp_designer.arrays import Floats, Ints
+from gshp_designer.design.drift import boundary_points
 from gshp_designer.design.sizing import Sizing, mean_undisturbed_temperature
 from gshp_designer.project.model import Project
 from gshp_designer.project.site.mixing import WATER_HEAT_CAPACITY
@@ -28,7 +28,6 @@ _DISTANCES = np.geomspace(0.5, 1000, 40)  # m
 _ANGLES = np.linspace(0, np.pi, 13)[:-1]
 _TABULATED_LENGTHS = 6
 _CANDIDATE_LENGTHS = 300
-_BOUNDARY_POINTS = 16
 _LOAD_PULSES = 120
 
 
@@ -53,7 +52,7 @@ class LengthEstimator:
         max_length = max(site.plot.max_depth - buried_depth, site.plot.min_length)
         self._tabulated = np.geomspace(site.plot.min_length, max_length, _TABULATED_LENGTHS)
         self._lengths = np.geomspace(self._tabulated[0], self._tabulated[-1], _CANDIDATE_LENGTHS)
-        self._outline = shapely.LinearRing(site.plot.boundary)
+        self._outline = site.plot.boundary
         self._constraints: list[_Constraint] = []
         # For a limit on the change at the property boundary: C, scaled to match the anchor, and that limit.
         self._boundary: tuple[Floats, Margin] | None = None
@@ -133,20 +132,12 @@ class LengthEstimator:
         return self._at_candidate_lengths(interference.reshape(len(interference), -1) @ pairs)
 
     def _boundary_change(self, interference: Floats, points: Floats) -> Floats:
-        """The maximum temperature change in K on the property boundary, for each candidate length.
-
-        It is sought beside the boreholes that are nearest to the boundary, and at even steps all around.
-        """
-        outline = self._outline
-        boreholes = shapely.points(points)
-        beside_nearest = outline.project(boreholes[np.argsort(outline.distance(boreholes))[:_BOUNDARY_POINTS]])
-        all_around = np.linspace(0, outline.length, _BOUNDARY_POINTS, endpoint=False)
-        along = np.append(beside_nearest, all_around)
-        on_boundary = shapely.get_coordinates(shapely.line_interpolate_point(outline, along))
+        """The maximum temperature change in K on the property boundary, for each candidate length."""
+        on_boundary = boundary_points(self._outline, points)
         offsets = (on_boundary[:, None] - points).reshape(-1, 2)
         entries, weights = _table_entries(offsets, np.hypot(*offsets.T))
         by_pair = (interference.reshape(len(interference), -1)[:, entries] * weights).sum(axis=1)
-        by_boundary_point = by_pair.reshape(len(interference), len(along), -1).mean(axis=2)
+        by_boundary_point = by_pair.reshape(len(interference), len(on_boundary), -1).mean(axis=2)
         return np.asarray(self._at_candidate_lengths(np.abs(by_boundary_point).max(axis=1)) / self._lengths)
 
     def _at_candidate_lengths(self, tabulated: Floats) -> Floats:

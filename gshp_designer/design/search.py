@@ -32,6 +32,8 @@ TOLERANCE = 0.004
 _ESTIMATE_TOLERANCE = 0.02
 _CORRECTED_RANGE = 1.25  # the factor on the size, beyond the full runs, up to which their trend corrects the estimates
 _SMALL_MARGIN = 0.25  # K, or its equivalent for a limit that is no temperature
+_CLEAR_FAILURE = 1.0  # likewise
+_MAX_LENGTHENINGS = 3
 _MAX_RUNS = 18  # for one end of the range, of estimates or of full runs
 
 # Which end of the range of passing sizes is sought. Multiplying sizes by it puts that end first.
@@ -114,6 +116,20 @@ def search(
         if longest.size < problem.sizes[-1]:
             upper_end = longest
     return _result(problem, samples, best, upper_end)
+
+
+def without_clear_failure(problem: SearchProblem, size: float) -> Generator[Progress, None, float]:
+    """`size`, or a greater one if its estimate fails clearly. For estimates that cannot tell more than that."""
+    for _ in range(_MAX_LENGTHENINGS):
+        size = float(problem.sizes[np.abs(problem.sizes - size).argmin()])
+        sample = Sample(size, (yield from problem.run(size, True)), is_estimate=True)
+        if sample.governing_margin > -_CLEAR_FAILURE:
+            break
+        expected = _predict_end(problem, [sample], is_estimate=True, end=_LOWER_END)
+        if expected <= size:
+            break
+        size = expected
+    return size
 
 
 def estimate(problem: SearchProblem, start: float) -> Generator[Progress, None, SearchResult]:
