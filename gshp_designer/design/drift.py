@@ -79,7 +79,7 @@ class Drift:
         change from one year to the next only decays, and the changes add up to a geometric series.
         """
         change = self._lags_after(daily_power) - self._lags_after(daily_power[:-DAYS_PER_YEAR])
-        # The days count back from the end of each year, where `change` holds.
+        # `_over_years` leads to the end of each year. On the days before that, the change has decayed less.
         before_year_end = np.exp(DAY * (np.arange(DAYS_PER_YEAR, 0, -1)[:, None] - 0.5) / _LAGS)
         return np.asarray((_over_years(years)[:, None] * before_year_end) @ change)
 
@@ -90,9 +90,9 @@ class Drift:
         """
         maxima = np.zeros(1 + years)
         over_years = np.vstack([np.zeros(len(_LAGS)), _over_years(years)])
-        for month_end in len(daily_power) - DAYS_PER_YEAR + np.array(MONTH_STARTS[1:]):
-            lagged = _lagged(daily_power[:month_end])
-            change = lagged - _lagged(daily_power[: month_end - DAYS_PER_YEAR])
+        for days in len(daily_power) - DAYS_PER_YEAR + np.array(MONTH_STARTS):
+            lagged = _lagged(daily_power[:days])
+            change = lagged - _lagged(daily_power[: days - DAYS_PER_YEAR])
             at_places = np.tensordot(lagged + over_years[:, :, None] * change, self._at_boundary, ((1, 2), (0, 2)))
             maxima = np.maximum(maxima, np.abs(at_places).max(axis=1))
         return maxima[1:] - maxima[0]
