@@ -68,8 +68,9 @@ class Drift:
         of_fluid, at_boundary = _responses(site, circuits, resistances, seconds)
         to_lags = np.linalg.pinv(1 / (1 + np.outer(_LAPLACE, np.append(0, _LAGS))))[1:]  # the first term has no lag
         weights = np.tensordot(to_lags, of_fluid, 1)
-        self._by_load = weights[:, :, :-1]  # K per W extracted, [lag, circuit, loaded circuit]
-        self._by_site = weights[:, :, -1]  # K, [lag, circuit]
+        self._by_load = weights[:, :, :-2]  # K per W extracted, [lag, circuit, loaded circuit]
+        self._by_site = weights[:, :, -2]  # K, [lag, circuit]
+        self._by_surface = weights[:, :, -1]  # K per K of the whole surface, [lag, circuit]
         self._at_boundary = np.tensordot(to_lags, at_boundary, 1)  # K per W extracted, [lag, place, loaded circuit]
 
     def after(self, daily_power: Floats, years: int) -> Floats:
@@ -82,6 +83,14 @@ class Drift:
         # `_over_years` leads to the end of each year. On the days before that, the change has decayed less.
         before_year_end = np.exp(DAY * (np.arange(DAYS_PER_YEAR, 0, -1)[:, None] - 0.5) / _LAGS)
         return np.asarray((_over_years(years)[:, None] * before_year_end) @ change)
+
+    def under_warming(self, years_known: int, years: int) -> Floats:
+        """Like `after`, what a surface adds that warms by 1 K a year. A lag follows that by t − τ·(1 − exp(−t/τ))."""
+        days = np.arange((years_known - 1) * DAYS_PER_YEAR, (years_known + years) * DAYS_PER_YEAR)
+        time = DAY * (days[:, None] + 0.5)
+        warming = (time + _LAGS * np.expm1(-time / _LAGS)) @ self._by_surface / YEAR
+        by_year = warming.reshape(1 + years, DAYS_PER_YEAR, -1)
+        return np.asarray(by_year[1:] - by_year[0])
 
     def boundary_growth(self, daily_power: Floats, years: int) -> Floats:
         """Like `after`, the K [year] by which the maximum change at the property boundary exceeds the last one known.
@@ -117,7 +126,8 @@ def _over_years(years: int) -> Floats:
 def _responses(site: Project, circuits: list[list[int]], resistances: Floats, seconds: float) -> tuple[Floats, Floats]:
     """The fluid's K [s, circuit, cause], and those under the property boundary [s, place, cause] if they are limited.
 
-    The causes are 1 W extracted in each circuit. For the fluid, the geotherm with the surface covers is one more.
+    The causes are 1 W extracted in each circuit. The fluid has two more: the geotherm with the surface covers, and
+    1 K at the whole surface.
 
     The unknowns are the W that each group extracts in each level. With the ground's response G between these, and the
     background temperature θ₀, they solve (G + R/length)·Q = θ₀ − T_fluid, and add up to each circuit's load.
@@ -152,11 +162,13 @@ def _responses(site: Project, circuits: list[list[int]], resistances: Floats, se
         waves = _wave_response(levels, s)
         ground = np.tensordot(pairs, waves, 1)[group[:, None], group, level[:, None], level]
         background = (geotherm + cover_sources @ waves[:, :, 0])[group, level]
+        under_warmer_surface = levels.conductance[0] * waves[0, level, 0]  # the longest wave is as good as even
         per_kelvin = np.linalg.solve(ground + to_fluid, membership).T  # W/K [circuit, unknown]
         impedance = np.linalg.inv(per_kelvin @ membership)
-        of_fluid.append(np.column_stack([-impedance, impedance @ per_kelvin @ background]))
+        shares = impedance @ per_kelvin  # of each circuit's load, [circuit, unknown]
+        of_fluid.append(np.column_stack([-impedance, shares @ background, shares @ under_warmer_surface]))
         by_unknown = np.tensordot(to_boundary, waves, 1)[:, group, :, level]  # [unknown, point, level]
-        at_boundary.append(-(impedance @ per_kelvin @ by_unknown.reshape(len(group), -1)).T)
+        at_boundary.append(-(shares @ by_unknown.reshape(len(group), -1)).T)
     return np.array(of_fluid), np.array(at_boundary)
 
 

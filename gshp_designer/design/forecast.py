@@ -71,14 +71,16 @@ def forecast(site: Project, scenario: Scenario, text: str) -> Generator[Progress
     planned, resistances = zip(*(_as_planned(short, plumbing, circuit) for circuit in circuits), strict=True)
     layered = site.model_copy(update={"ground": sliced_layers(with_sine_wave(site), deepest_in_use(site))})
     drift = Drift(layered, [circuit.in_use for circuit in circuits], np.array(resistances), HOUR * hours)
-    expected = drift.after(np.column_stack(planned), later_years)[-1][:, is_own].mean()
+    by_climate = scenario.warming * drift.under_warming(years_run, later_years)
+    expected = (drift.after(np.column_stack(planned), later_years) + by_climate)[-1][:, is_own].mean()
     colder_site, colder_by = _in_colder_ground(site, max(-float(expected), 0))
 
     run = yield from simulate_in_memory(colder_site, short, short.total_hours, text, limits_only=True)
     power = run.datasets["circuits/power"][:, columns] if site.circuits else run.datasets["field/power"][:, None]
     daily_power = power.reshape(years_run * DAYS_PER_YEAR, -1, len(circuits)).mean(axis=1)
     warming = np.zeros(((years_run + later_years) * DAYS_PER_YEAR, len(plumbing.circuits)))  # K [day, circuit]
-    warming[len(daily_power) :, columns] = drift.after(daily_power, later_years).reshape(-1, len(circuits))
+    later = drift.after(daily_power, later_years) + by_climate
+    warming[len(daily_power) :, columns] = later.reshape(-1, len(circuits))
     warming += colder_by
     of_borefield = warming[:, columns][:, is_own].mean(axis=1)
 

@@ -59,9 +59,9 @@ def with_a_heat_pump_beside_a_building():
     return gshp.change(project, "ground.patches", [{"kind": "building", "outline": box(-25, -10, -3, 20)}])
 
 
-def through_an_aquifer():
+def through_an_aquifer_in_a_warming_climate():
     layers = [ROCK | {"thickness": 30}, ROCK | {"thickness": 30, "darcy_velocity": [3e-7, 0]}, ROCK]
-    return long_project(holes(square(2, 8)), power(9000), layers=layers)
+    return long_project(holes(square(2, 8)), power(9000), layers=layers, scenario={"warming": 0.2})
 
 
 def near_a_boundary():
@@ -71,7 +71,13 @@ def near_a_boundary():
 
 
 @pytest.mark.parametrize(
-    "make", [beside_a_later_neighbour, with_a_heat_pump_beside_a_building, through_an_aquifer, near_a_boundary]
+    "make",
+    [
+        beside_a_later_neighbour,
+        with_a_heat_pump_beside_a_building,
+        through_an_aquifer_in_a_warming_climate,
+        near_a_boundary,
+    ],
 )
 def test_a_forecast_gives_the_margins_of_a_full_run(make):
     project = make()
