@@ -104,7 +104,7 @@ class Drift:
             change = lagged - _lagged(daily_power[: days - DAYS_PER_YEAR])
             at_places = np.tensordot(lagged + over_years[:, :, None] * change, self._at_boundary, ((1, 2), (0, 2)))
             maxima = np.maximum(maxima, np.abs(at_places).max(axis=1))
-        return maxima[1:] - maxima[0]
+        return np.asarray(maxima[1:] - maxima[0])
 
     def _lags_after(self, daily_power: Floats) -> Floats:
         """The K [lag, circuit] that each lag has reached at the end of these days."""
