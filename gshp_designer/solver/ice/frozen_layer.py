@@ -4,18 +4,21 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from gshp_designer.arrays import Bools, Floats, Singles
 from gshp_designer.project.base.dates import HOUR
 from gshp_designer.solver.borehole.radial import ICE_RADIUS
-from gshp_designer.solver.heat.general import GeneralHeatSolver
 from gshp_designer.solver.ice.lattice import sample_level
 from gshp_designer.solver.ice.nested_grid import NestedGrid
 from gshp_designer.solver.ice.solution import Solution
 from gshp_designer.solver.kernels.cell_ice import kirchhoff_jump
 from gshp_designer.solver.mesh.grid import centres
+
+if TYPE_CHECKING:
+    from gshp_designer.solver.heat.general import GeneralHeatSolver
 
 _MORE_FROZEN = 1.04  # how many times as much ice another level must hold before the nested grid moves there
 _STEADY_CHANGE = 5e-4  # the share of its distance from the melting point by which a steady level changes in a day
@@ -195,12 +198,12 @@ class FrozenLayer:
     def _update_flow(self, nested: NestedGrid, level: int) -> None:
         """Give the nested grid the groundwater flow of its level, unless it has that already."""
         on_grid = self._solution.on_grid
-        heat = on_grid.heat
-        version = heat.flow_version if isinstance(heat, GeneralHeatSolver) else 0
+        heat = on_grid.general
+        version = heat.flow_version if heat else 0
         if version == self._flow_version:
             return
         self._flow_version = version
-        if isinstance(heat, GeneralHeatSolver):
+        if heat:
             # Within one of the solver's cells, the flow along an axis changes only along that axis.
             row, column = nested.parent_cells
             y_centres, x_centres = centres(on_grid.grid.y_edges), centres(on_grid.grid.x_edges)
@@ -289,7 +292,7 @@ class FrozenLayer:
         return own_ice
 
 
-def _flow_on_lattice(heat: GeneralHeatSolver, level: int, x: Floats, y: Floats) -> Floats:
+def _flow_on_lattice(heat: "GeneralHeatSolver", level: int, x: Floats, y: Floats) -> Floats:
     """C_w·v in W/m²K [y, x, (x, y)] in one level, at all points with these `x` and `y`."""
     points = np.dstack(np.meshgrid(x, y))
     return heat.flow_at(slice(level, level + 1), points.reshape(1, -1, 2)).reshape(points.shape)

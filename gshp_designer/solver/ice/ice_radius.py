@@ -87,6 +87,8 @@ class IceRadius:
         self._last_reading = _Reading(ring_radius=0.0, max_q_wall=0.0, growth_rate=0.0, radius=0.0)
         melting_point = on_grid.tables.melting_point[shells.materials.rock]
         self._counted = ownership.counted(melting_point)
+        can_freeze = np.flatnonzero((melting_point > NEVER_FREEZES).any(axis=1))
+        self._freezing_rows = slice(int(can_freeze[0]), int(can_freeze[-1]) + 1)
         self._max_ring_radius = ownership.max_ring_radius(on_grid.grid.cell_width)
         self._materials_version = -1  # of the flow that `_needs_nested_grid` holds for
         self._layers = _frozen_layers(self._solution, self._counted)
@@ -210,11 +212,14 @@ class IceRadius:
         """Let the nested grids and the lip catch up with the solver, on the second thread if possible."""
         solution = self._solution
         self._follow_flow()
-        excess_enthalpy = solution.wall_ice.excess_enthalpy
-        in_shells = excess_enthalpy.sum(axis=0) / -LATENT_HEAT  # [row, borehole], m³ per metre
+        rows = self._freezing_rows
+        excess_enthalpy = solution.wall_ice.excess_enthalpy[:, rows]
+        in_shells = np.zeros(self._counted.shape)  # [row, borehole], m³ per metre
+        in_shells[rows] = excess_enthalpy.sum(axis=0) / -LATENT_HEAT
         in_cells = solution.grid_ice.ice_area[solution.segments.rows] / solution.ownership.own.sum()
         ice = np.where(self._counted, in_shells, 0.0).max(axis=1) + in_cells  # [row]: of its most frozen borehole
-        is_wide = ((excess_enthalpy != 0) & self._needs_nested_grid).any(axis=(0, 2))  # [row]
+        is_wide = np.zeros(len(ice), bool)  # [row]
+        is_wide[rows] = ((excess_enthalpy != 0) & self._needs_nested_grid[:, rows]).any(axis=0).any(axis=1)
 
         q_wall = self._extracted / self._hours
         task = _Task(

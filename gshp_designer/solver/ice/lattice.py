@@ -26,8 +26,8 @@ def nearest_on_lattice(axes: Floats, x: Floats, y: Floats) -> tuple[Floats, Ints
         in_y = slice(row * _TILE, (row + 1) * _TILE)
         in_x = slice(column * _TILE, (column + 1) * _TILE)
         candidates = np.flatnonzero(may_be_nearest[:, row, column])
-        squares = along_y[candidates, in_y, None] + along_x[candidates, None, in_x]
-        nearest[in_y, in_x] = candidates[squares.argmin(axis=0)]
+        squares = along_y[candidates, in_y].T[:, None] + along_x[candidates, in_x].T
+        nearest[in_y, in_x] = candidates[squares.argmin(axis=2)]
     return np.sqrt((x - axes[:, 0][nearest]) ** 2 + (y[:, None] - axes[:, 1][nearest]) ** 2), nearest
 
 

@@ -17,7 +17,7 @@ import numpy as np
 
 from gshp_designer.arrays import Bools, Floats, Ints, Singles, aligned_zeros
 from gshp_designer.physics.ground.freezing import NEVER_FREEZES, FreezingTables
-from gshp_designer.project.geometry.neighbours import spacings
+from gshp_designer.project.geometry.neighbours import nearest, spacings
 from gshp_designer.project.site.rock import Rock
 from gshp_designer.solver.ice.lattice import nearest_on_lattice
 from gshp_designer.solver.ice.partition import circle
@@ -142,22 +142,25 @@ class NestedGrid:
         """
         axes = self._axes[present]
         scale = scale[present]
-        in_plan, nearest = self.nearest_of(axes)
-        distance = in_plan * scale[nearest]
-        in_plan, nearest_to_corner = nearest_on_lattice(axes, self._x_edges, self._y_edges)
-        corners = in_plan * scale[nearest_to_corner]
-        # Ice that fills the space between boreholes reaches to the furthest corner of the furthest cell.
-        furthest = np.max([distance, corners[1:, 1:], corners[1:, :-1], corners[:-1, 1:], corners[:-1, :-1]], axis=0)
+        in_plan, borehole = self.nearest_of(axes)
+        distance = in_plan * scale[borehole]
         beside = [np.roll(distance, shift, axis) for shift in (-1, 1) for axis in (0, 1)]
         furthest_beside = np.max(beside, axis=0)
-        is_local_maximum = distance >= furthest_beside - 1e-9
-        max_distance = np.where(is_local_maximum, furthest, distance)
-        self.closing_radius = float((furthest * is_local_maximum)[1:-1, 1:-1].max()) - 1e-9
+
+        # Ice that fills the space between boreholes reaches to the furthest corner of the furthest cell.
+        j, i = np.nonzero(distance >= furthest_beside - 1e-9)
+        x, y = self._x_edges[i[:, None] + [0, 1, 0, 1]], self._y_edges[j[:, None] + [0, 0, 1, 1]]
+        in_plan, nearest_to_corner = nearest(axes, np.dstack([x, y]))
+        max_distance = distance.copy()
+        max_distance[j, i] = np.maximum(distance[j, i], (in_plan * scale[nearest_to_corner]).max(axis=(1, 2)))
+        is_inside = (j > 0) & (j < len(self.y) - 1) & (i > 0) & (i < len(self.x) - 1)
+        self.closing_radius = float(max_distance[j, i].max(where=is_inside, initial=0)) - 1e-9
+
         # An isotherm lies at most the step to a neighbour beyond a cell's centre.
         reach = np.max([max_distance, furthest_beside, 2 * distance - np.min(beside, axis=0)], axis=0)
         at_own_wall = np.zeros(distance.shape, bool)
         at_own_wall.flat[self._mesh.wall_cells[present & is_own]] = True
-        self._nearest = NearestBorehole(distance, max_distance, _single(reach * is_own[present][nearest]), at_own_wall)
+        self._nearest = NearestBorehole(distance, max_distance, _single(reach * is_own[present][borehole]), at_own_wall)
 
     def set_flow(self, flow: Floats) -> None:
         """Set the couplings between cells, and the limits on the time step, for a `flow` C_w·v [(x, y), y, x].

@@ -1,6 +1,6 @@
 """What the readings of the ice radius see of the solver: the grid, the shells and their ice. They change none of it."""
 
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
@@ -19,6 +19,9 @@ from gshp_designer.solver.mesh.discretisation import Levels
 from gshp_designer.solver.mesh.grid import Grid
 from gshp_designer.solver.undisturbed.profile import DailyTable
 
+if TYPE_CHECKING:
+    from gshp_designer.solver.heat.general import GeneralHeatSolver
+
 NEAREST_BOREHOLES = 24
 """How many of the boreholes nearest to one are taken to matter in its ground."""
 
@@ -33,6 +36,7 @@ class GridSolution(Protocol):
     hour: int  # from 1 January, 00:00
     undisturbed_kirchhoff: DailyTable  # °C [level]
     heat: HeatSolver
+    general: "GeneralHeatSolver | None"  # the same, unless it is the layered solver
     ice: GridIce | None
     surface_covers: SurfaceCovers | None
 
