@@ -10,7 +10,6 @@ from gshp_designer.cli.json_data import margin_data, verdict_data
 from gshp_designer.cli.options import NO_DESIGN
 from gshp_designer.cli.runs import Answer
 from gshp_designer.design.grid_check import check_grid
-from gshp_designer.design.layout import find_layouts
 from gshp_designer.design.sizing import Sizing, size, variants_in_words
 from gshp_designer.design.trials import Progress
 from gshp_designer.presentation.tables import Cell, Column, Table
@@ -53,6 +52,8 @@ def lay_out(
     project_file: Path, scenario_name: str | None, quality: str | None, *, by_cost: bool, apply: bool, as_json: bool
 ) -> None:
     """Find the layouts with the minimum total borehole length, or `by_cost` the cheapest."""
+    from gshp_designer.design.layout import find_layouts  # slow to import, and sizing does without it
+
     project = runs.load_for_run(project_file, quality)
     scenario = runs.scenario_in(project_file, project, scenario_name)
     alternatives = _search(project_file, find_layouts(project, scenario, by_cost))

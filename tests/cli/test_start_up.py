@@ -1,4 +1,4 @@
-"""A run imports only what it needs, since imports take longer than a small run computes."""
+"""A run or a sizing imports only what it needs, since imports take longer than a small run computes."""
 
 import subprocess
 import sys
@@ -9,13 +9,14 @@ from tests.helpers import holes, make_project, pipes, power, soil, square
 _LIST_MODULES = """
 import sys
 from gshp_designer.cli.main import commands
+import gshp_designer.cli.searches
 commands(["run", sys.argv[1], "--json"], standalone_mode=False)
 print(*sys.modules, file=sys.stderr)
 """
 _NOT_NEEDED = {
     *(f"scipy.{name}" for name in ("special", "sparse", "spatial", "linalg", "interpolate", "optimize", "stats")),
     *("pygfunction", "shapely", "pyproj", "PySide6", "numba.np.arraymath"),
-    *(f"gshp_designer.{name}" for name in ("design", "exchange", "solver.groundwater.aquifer")),
+    *(f"gshp_designer.{name}" for name in ("design.layout", "exchange", "solver.groundwater.aquifer")),
 }
 
 

@@ -57,7 +57,9 @@ class LoadSeries:
         """The mean W, [step, column], in the steps from `begin` up to `end` of a run whose steps last `minutes`."""
         sample_minutes = math.gcd(minutes, self.minutes)
         moments = self.offset(start_day) + np.arange(begin * minutes, end * minutes, sample_minutes)
-        samples = self.power[moments // self.minutes % len(self.power)]
+        samples = self.power.take(moments // self.minutes % len(self.power), axis=0)
+        if sample_minutes == minutes:
+            return samples
         return np.asarray(samples.reshape(end - begin, minutes // sample_minutes, -1).mean(axis=1))
 
     def warnings_for_run(self, start_day: int, hours: int, minutes: int) -> list[str]:

@@ -1,5 +1,7 @@
 """A bank of first-order lags, which steps in time a linear response that is known in the Laplace domain."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from gshp_designer.arrays import Floats
@@ -21,6 +23,7 @@ class LagFilters:
     """
 
     def __init__(self, time_scale: float) -> None:
+        self._time_scale = time_scale
         self.time_constants = time_scale * _TIME_CONSTANTS  # τ_j [lag], s
         self.s = _SAMPLES / time_scale  # [sample], 1/s; the first is 0
         self.single_lag = 1 / (1 + _SAMPLES)  # [sample]: the transfer function of one lag by the time scale
@@ -37,4 +40,10 @@ class LagFilters:
 
     def shares(self, seconds: float) -> Floats:
         """1 − exp(−Δt/τ_j): the share of the way to a constant load that each lag covers in `seconds`."""
-        return np.asarray(-np.expm1(-seconds / self.time_constants))
+        return _shares(seconds, self._time_scale)
+
+
+@lru_cache(maxsize=64)
+def _shares(seconds: float, time_scale: float) -> Floats:
+    """`LagFilters.shares`, which most steps of a run have in common."""
+    return np.asarray(-np.expm1(-seconds / (time_scale * _TIME_CONSTANTS)))

@@ -72,7 +72,7 @@ class CircuitSeries:
             for name, table in tables.items():
                 is_on = pumping if name in _PUMP_SERIES else running
                 looked_up = np.interp(fluid[:, circuit], FLUID_TEMPERATURES, table)
-                series.setdefault(name, np.zeros_like(fluid))[:, circuit] = np.where(is_on[:, circuit], looked_up, 0.0)
+                series.setdefault(name, np.zeros(fluid.shape))[:, circuit] = np.where(is_on[:, circuit], looked_up, 0.0)
 
         if self._has_heat_pump:
             for column, name in enumerate(SERVICES, FIRST_SERVICE_COLUMN):
@@ -87,6 +87,8 @@ class CircuitSeries:
 
     def of_borefield(self, circuits: Series) -> Series:
         """The borefield's series, as [step], from the `circuits`' series. Neighbours' circuits do not count."""
+        if len(self._is_own) == 1 and self._is_own[0]:
+            return {name: values[:, 0].copy() for name, values in circuits.items()}
         counted = self._circuit_weights > 0
         weights = self._circuit_weights[counted]
         running = circuits["running"][:, counted]

@@ -17,6 +17,10 @@ from gshp_designer.text.units import CELSIUS, KELVIN, PERCENT
 _MIN_PRACTICAL_TEMPERATURE = -20.0  # °C
 _FREEZING_MARGIN = 3.0  # K; the evaporator is colder than the fluid that leaves it
 _COP_TABLE_TOLERANCE = 0.1  # K
+_WATCHED = (
+    *("fluid_temperature", "inlet_temperature", "reynolds_number"),
+    *("heating", "backup_heat", "cooling", "unmet_cooling"),
+)
 
 
 @dataclass(frozen=True)
@@ -53,15 +57,19 @@ class FluidMonitor:
             running = circuits["running"][:, number]
             if not (circuit.is_own and running.any()):
                 continue
-            series = {name: values[running, number] for name, values in circuits.items()}
-            if "heating" in series:
-                into_heat_pump = series.get("outlet_temperature", series["fluid_temperature"])
-                series["source_temperature"] = into_heat_pump[series["heating"] > 0]
-            for name, values in series.items():
+            names = [name for name in _WATCHED if name in circuits]
+            series = np.array([circuits[name][:, number] for name in names]).compress(running, axis=1)
+            by_name = zip(names, series.min(axis=1), series.max(axis=1), series.sum(axis=1), strict=True)
+            for name, minimum, maximum, total in by_name:
                 key = number, name
-                self._minima[key] = values.astype(float).min(initial=self._minima[key])
-                self._maxima[key] = values.astype(float).max(initial=self._maxima[key])
-                self._sums[key] += values.sum()
+                self._minima[key] = min(self._minima[key], minimum)
+                self._maxima[key] = max(self._maxima[key], maximum)
+                self._sums[key] += total
+            if "heating" in circuits:
+                source = circuits.get("outlet_temperature", circuits["fluid_temperature"])[:, number]
+                is_heating = running & (circuits["heating"][:, number] > 0)
+                key = number, "source_temperature"
+                self._minima[key] = source[is_heating].min(initial=self._minima[key])
 
     def warnings(self) -> Iterator[str]:
         """All that hold so far."""
