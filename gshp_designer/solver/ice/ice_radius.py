@@ -67,8 +67,8 @@ class IceRadiusState:
     lip_radius: float  # m that ice reaches on a boundary between rocks
     layers: tuple[FrozenLayerState, ...]
     hours: int  # since the last reading
-    min_hours: float  # before the next
     extracted: Floats  # [row, borehole], Wh/m in those hours
+    min_hours: float  # before the next reading
     last_reading: _Reading
 
 
@@ -82,8 +82,8 @@ class IceRadius:
         self.radius = 0.0  # m, at the end of the last step
         self._solution = Solution(on_grid, shells, wall_ice, ownership)
         self._hours = 0  # since the last reading
-        self._min_hours = 0.0  # before the next, whatever the last has found
         self._extracted = np.zeros_like(ownership.segments.length)  # Wh/m in those hours
+        self._min_hours = 0.0  # before the next reading, whatever the last has found
         self._last_reading = _Reading(ring_radius=0.0, max_q_wall=0.0, growth_rate=0.0, radius=0.0)
         melting_point = on_grid.tables.melting_point[shells.materials.rock]
         self._counted = ownership.counted(melting_point)
@@ -195,6 +195,7 @@ class IceRadius:
         )
 
     def _creeping_radius(self) -> float:
+        """The radius in m from which the ice of every layer can only creep."""
         return max((layer.creeping_radius for layer in self._layers if layer.is_active), default=np.inf)
 
     def _hours_unfelt(self) -> float:

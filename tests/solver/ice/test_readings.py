@@ -2,6 +2,7 @@
 
 import threading
 from contextlib import nullcontext
+from copy import deepcopy
 
 import numpy as np
 import pytest
@@ -10,6 +11,8 @@ from gshp_designer.solver.ice import ice_radius
 from gshp_designer.solver.ice.ice_radius import IceRadius
 from gshp_designer.solver.ice.lattice import nearest_on_lattice
 from gshp_designer.solver.ice.nested_grid import NestedGrid
+from gshp_designer.solver.output.checkpoint import capture, restore
+from gshp_designer.solver.simulation import Simulation
 from tests.helpers import holes, make_project, power, simulate, soil
 
 
@@ -24,7 +27,7 @@ def reading_threads():
     return [thread for thread in threading.enumerate() if thread.name.startswith("ice radius")]
 
 
-def test_neither_the_second_thread_nor_the_pauses_change_the_radius(monkeypatch):
+def test_neither_the_second_thread_nor_resuming_nor_the_pauses_change_the_radius(monkeypatch):
     project = frozen_block(550)
     steps = []
     step = NestedGrid.step
@@ -34,14 +37,19 @@ def test_neither_the_second_thread_nor_the_pauses_change_the_radius(monkeypatch)
         return step(self, seconds, *forcing)
 
     monkeypatch.setattr(NestedGrid, "step", counted)
-    radius = simulate(project).ice_radius
+    simulation = Simulation(project, project.scenarios[0])
+    blocks = [(block.field["ice_radius"], deepcopy(capture(simulation))) for block in simulation.blocks()]
+    radius = np.concatenate([series for series, _ in blocks])
     days, on_second_thread = np.transpose(steps)
     assert days.max() > 5
     assert on_second_thread.all()
     assert not reading_threads()
 
     monkeypatch.setattr(IceRadius, "on_second_thread", lambda _: nullcontext())
-    assert np.array_equal(simulate(project).ice_radius, radius)
+    resumed = Simulation(project, project.scenarios[0])
+    restore(resumed, blocks[-6][1])
+    on_one_thread = np.concatenate([block.field["ice_radius"] for block in resumed.blocks()])
+    assert np.array_equal(on_one_thread, radius[-len(on_one_thread) :])
 
     monkeypatch.setattr(ice_radius, "_SLIGHT_CHANGE", -1)
     daily = simulate(project).ice_radius
