@@ -49,13 +49,14 @@ def beside_a_later_neighbour():
     field = [*holes(), holes([(8, 0)], 140)[0] | {"circuit": "Next door"}]
     next_door = {"circuits": [{"circuit": "Next door", "operation": power(4000, first_year=2)}]}
     circuits = [{"name": "Next door", "neighbour": True}]
-    return long_project(field, power(2500), days=7.5 * 365, circuits=circuits, scenario=next_door)
+    limits = ZERO | {"frost_free_wall": True}
+    return long_project(field, power(2500), days=7.5 * 365, circuits=circuits, scenario=next_door, limits=limits)
 
 
 def with_a_heat_pump_beside_a_building():
     operation = loads({"performance": COP_TABLE}, heating=(6000 * (1 + SEASON)).tolist(), cooling=[0] * 8760)
-    limits = {"min_monthly_temperature": 0, "max_fluid_temperature": 20, "frost_free_wall": True}
-    project = long_project(holes(square(2, 8), 60), operation, flux=0.06, amplitude=8, start="10-15", limits=limits)
+    limits = {"min_monthly_temperature": 0, "max_fluid_temperature": 20}
+    project = long_project(holes(square(2, 8), 90), operation, flux=0.06, amplitude=8, start="10-15", limits=limits)
     return gshp.change(project, "ground.patches", [{"kind": "building", "outline": box(-25, -10, -3, 20)}])
 
 
