@@ -342,12 +342,6 @@ class Shells:
         transform(self._to_nodes, spans_of(self.kind.ravel()[segments]), amplitudes, at_nodes)
         return at_nodes
 
-    def set_nodes(self, segments: Ints, local_part: Floats) -> None:
-        """Set the amplitudes of the chosen `segments` from their `local_part` [node, segment]."""
-        amplitudes = np.empty_like(local_part)
-        transform(self._to_modes, spans_of(self.kind.ravel()[segments]), local_part, amplitudes)
-        self.amplitudes[:, segments] = amplitudes
-
     def to_nodes(self, spans: Ints, local_part: Floats) -> None:
         """Write the `local_part` [node, segment] in K of the segments in these `spans`, which are as in `Modes`."""
         transform(self._to_nodes, spans, self.amplitudes, local_part)

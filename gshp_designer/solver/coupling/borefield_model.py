@@ -52,7 +52,6 @@ from gshp_designer.solver.ice.wall_frost import WallFrost
 from gshp_designer.solver.ice.wall_ice import WallIce, WallIceState
 from gshp_designer.solver.kernels.cells import gather
 from gshp_designer.solver.kernels.modes import CHANGE, START
-from gshp_designer.solver.kernels.shell_ice import FrozenShells
 from gshp_designer.solver.kernels.steps import ICE_RADIUS_COLUMN, ICE_VOLUME_COLUMN, StepOutput, run_steps
 from gshp_designer.solver.kernels.walls import wall_background
 from gshp_designer.solver.mesh.discretisation import is_running
@@ -310,7 +309,7 @@ class BorefieldModel:
         self._aggregation = SegmentAggregation.if_worthwhile(self.shells, self._network)
         self._wall_frost.set_materials(self.materials)
         if self._wall_ice:
-            self._wall_ice.update_geometry()
+            self._wall_ice.follow_flow()
 
     def next_grid_hours(self) -> int:
         """The length of the grid's next step."""
@@ -407,10 +406,10 @@ class BorefieldModel:
             steps_per_day=self._steps_per_day,
         )
         if not self._wall_ice:
-            self._run_steps(at_walls, demand, out, None)
+            self._run_steps(at_walls, demand, out)
         elif self._expects_ice or not self._run_steps_if_thawed(self._wall_ice, at_walls, demand, out):
             before, after = (self._background_at(*moment) for moment in moments)
-            self._run_steps_with_ice(self._wall_ice, before, after, at_walls, demand, out, hours)
+            self._run_steps_with_ice(self._wall_ice, before, after, at_walls, demand, out)
 
         wall_heat = shells.step_seconds * out.q_wall_sum.reshape(shells.pending_heat.shape)
         shells.pending_heat += wall_heat
@@ -425,7 +424,7 @@ class BorefieldModel:
         assert self.grid_model.ice
         if not self.grid_model.ice.has_ice[self.segments.rows].any():
             initial_amplitudes = self.shells.amplitudes.copy()
-            self._run_steps(at_walls, demand, out, None)
+            self._run_steps(at_walls, demand, out)
             if not wall_ice.froze(out.min_wall_temperature).any():
                 return True
             self.shells.amplitudes[:] = initial_amplitudes
@@ -440,32 +439,36 @@ class BorefieldModel:
         at_walls: Floats,
         demand: Demand,
         out: StepOutput,
-        hours: int,
     ) -> None:
         """Step the segments that may freeze by the nonlinear scheme, and the others in their modes."""
-        initial_amplitudes = self.shells.amplitudes.copy()
+        shells = self.shells
+        steps = len(demand.control)
+        initial_amplitudes = shells.amplitudes.copy()
         is_nonlinear = wall_ice.at_risk(after)
         while True:
-            chosen = np.flatnonzero(is_nonlinear)
-            frozen = wall_ice.prepare(chosen, self.background, before, after) if len(chosen) else None
-            self._run_steps(at_walls, demand, out, frozen)
+            if is_nonlinear.any():
+                frozen, modes = wall_ice.prepare(is_nonlinear, self.background, (before, after), steps)
+                run_steps(
+                    modes, self._network, shells.amplitudes, at_walls, shells.q_to_grid.ravel(), demand, out, frozen
+                )
+            else:
+                self._run_steps(at_walls, demand, out)
             coldest = out.min_wall_temperature.min(axis=0)
             if not (wall_ice.froze(coldest) & ~is_nonlinear).any():
                 break
             # A segment that was stepped as unfrozen froze after all, so these hours are done again.
             is_nonlinear |= wall_ice.nearly_froze(coldest)
-            self.shells.amplitudes[:] = initial_amplitudes
-        if frozen:
-            wall_ice.accept(frozen, coldest, hours * HOUR)
+            shells.amplitudes[:] = initial_amplitudes
+        if is_nonlinear.any():
+            wall_ice.accept(is_nonlinear, coldest, steps)
 
-    def _run_steps(self, at_walls: Floats, demand: Demand, out: StepOutput, frozen: FrozenShells | None) -> None:
-        """Take the steps, for aggregated segments where that gives the same result."""
-        if self._aggregation and not frozen and self._aggregation.supports(demand):
-            self._aggregation.run_steps(at_walls, demand, out)
-            return
+    def _run_steps(self, at_walls: Floats, demand: Demand, out: StepOutput) -> None:
+        """Take steps without ice, for aggregated segments where that gives the same result."""
         shells = self.shells
-        ice = (frozen, self.grid_model.tables) if frozen else None
-        run_steps(shells.modes, self._network, shells.amplitudes, at_walls, shells.q_to_grid.ravel(), demand, out, ice)
+        if self._aggregation and self._aggregation.supports(demand):
+            self._aggregation.run_steps(at_walls, demand, out)
+        else:
+            run_steps(shells.modes, self._network, shells.amplitudes, at_walls, shells.q_to_grid.ravel(), demand, out)
 
     def reading_ice_radius(self) -> AbstractContextManager[None]:
         """Within this, the ice radius is read on a second thread. `finish_step`'s series are complete on leaving it."""

@@ -11,6 +11,7 @@ which the grid has blurred into a Gaussian of width σ.
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -41,6 +42,11 @@ class BackgroundTemperature:
         """The Kirchhoff temperature in °C that the wall would have without its local part."""
         return np.asarray(self.undisturbed + self.rings[0] + self.correction + self.neighbours)
 
+    @property
+    def parts(self) -> tuple[Floats | float, ...]:
+        """The six parts, in the order of `BackgroundInterpolator.weights`."""
+        return (self.undisturbed, *self.rings, self.correction, self.neighbours)
+
 
 class BackgroundInterpolator:
     """Interpolates a `BackgroundTemperature` to the shells of chosen `segments`, as [shell, segment]."""
@@ -57,9 +63,11 @@ class BackgroundInterpolator:
         local_shapes = [radial.steady_drop / radial.steady_drop[0] for radial in shells.radials]
         self._correction_weight = np.array(local_shapes).T.copy()
 
-    def total(self, background: BackgroundTemperature, segments: Ints | slice) -> Floats:
-        """The whole background temperature, in °C."""
-        return self.smooth_part(background, segments) + self.corrections(background, segments)
+    @cached_property
+    def weights(self) -> Floats:
+        """[part, shell, kind]: the share of each of `BackgroundTemperature.parts` that a shell has."""
+        whole = np.ones_like(self._neighbour_weight)
+        return np.array([whole, *self._ring_weights, self._correction_weight, self._neighbour_weight])
 
     def smooth_part(self, background: BackgroundTemperature, segments: Ints | slice) -> Floats:
         """What the undisturbed ground and the grid alone give, in °C."""

@@ -5,20 +5,19 @@ In the steady state a ring of ice of radius R is a tight cylinder. The wall's re
     (ln(R/r_b) + g(2·a·R))/2πk,
 
 where g(Pe) is the `tight_cylinder_response` and a = C_w·v/2k. The shells lack part of that, since the grid's water
-still passes through the ice. The missing part is put into their chain as a resistance at the edge of the ice.
+still passes through the ice. `kernels.shell_tiles` puts the missing part into their chain, at the edge of the ice.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from gshp_designer.arrays import Floats, Ints
+from gshp_designer.arrays import Bools, Floats, Singles
 from gshp_designer.physics.borehole.cylinder_in_flow import tight_cylinder_response
 from gshp_designer.physics.ground.freezing import FreezingTables
-from gshp_designer.solver.borehole.advective_loss import ring_responses
-from gshp_designer.solver.borehole.grouping import groups_of
 from gshp_designer.solver.borehole.radial import ICE_RADIUS
-from gshp_designer.solver.borehole.shells import SegmentKind, Shells
+from gshp_designer.solver.borehole.shells import Shells
 
 # In cell widths. Further out, the sink has returned too much of the heat for a resistance to act on it.
 _MAX_RESISTANCE_RADIUS = 0.5
@@ -38,11 +37,26 @@ class IceBlockage:
     def __init__(self, shells: Shells, tables: FreezingTables, cell_width: float, impedance: float) -> None:
         """Ice lowers the hydraulic conductivity by the factor 10^(−`impedance` × its share of the volume)."""
         self._shells = shells
-        self._tables = tables
         self._cell_width = cell_width
         self._blocked_share = 1 - 10 ** (-impedance * tables.ice_content.max(axis=1))  # [rock], of the flow
         self._resistance = np.zeros(shells.kind.size)  # m·K/W, as the wall feels it
         self._radius = np.zeros(shells.kind.size)  # m
+        self._wall_radius = np.broadcast_to(shells.node_radii[:, 0], shells.kind.shape).ravel()
+        self.follow_flow()
+
+    def follow_flow(self) -> None:
+        """Take the groundwater flow that the shells have now."""
+        shells = self._shells
+        materials = shells.materials
+        self._a = np.array([kind.a for kind in shells.kinds])[shells.kind.ravel()]
+        self._is_in_flow = self._a > 0
+        self._settling_rate = self._a**2 * materials.diffusivity.ravel()
+        self._without_ice = np.zeros_like(self._a)  # g(2·a·r_b) + ln r_b
+        if self._is_in_flow.any():
+            r_b = self._wall_radius[self._is_in_flow]
+            self._without_ice[self._is_in_flow] = tight_cylinder_response(2 * self._a[self._is_in_flow] * r_b) + np.log(
+                r_b
+            )
 
     def checkpoint(self) -> IceBlockageState:
         """The state between two blocks."""
@@ -53,81 +67,31 @@ class IceBlockage:
         self._resistance = state.resistance
         self._radius = state.radius
 
-    @property
-    def may_act(self) -> bool:
-        """Whether water flows at any segment, or did until now."""
-        return bool(self._shells.materials.speed.any() or self._resistance.any())
+    def may_act(self, is_chosen: Bools) -> bool:
+        """Whether water flows at any of the chosen segments, or did until now."""
+        return bool((self._is_in_flow & is_chosen).any() or self._resistance.any())
 
-    def advance(self, chosen: Ints, kirchhoff_temperature: Floats, seconds: float) -> None:
-        """Let `seconds` pass, after which the `chosen` segments have this `kirchhoff_temperature` [shell, chosen].
+    def advance(self, is_chosen: Bools, log_radius: Singles, in_shells: Singles, seconds: float) -> None:
+        """Let `seconds` pass, after which the chosen segments' ice has this `log_radius`, of the radius in m.
 
-        The resistance rises towards its steady value with the time constant 1/(α·a²), as the moving line source
-        settles. When the ice shrinks, it falls at once.
+        `in_shells` is the steady m·K/W that the shells already show of it. The resistance rises to its steady value
+        with the time constant 1/(α·a²), as the moving line source settles. When the ice shrinks, it falls at once.
         """
         materials = self._shells.materials
-        tables = self._tables
-        for number, of_kind in groups_of(self._shells.kind.ravel()[chosen]):
-            kind = self._shells.kinds[number]
-            segments = chosen[of_kind]
-            if not kind.a:
-                self._resistance[segments] = 0
-                continue
-            rock = materials.rock.flat[segments[0]]
-            temperature = kirchhoff_temperature[:, of_kind]
-            radius = _front_radius(kind.radial.radii, temperature - tables.melting_point[rock])
-            radius = np.minimum(radius, ICE_RADIUS * self._cell_width)
-            unfrozen_share = np.interp(temperature.T, tables.kirchhoff_temperature[rock], tables.unfrozen_share[rock])
-            missing = _missing_resistance(kind, float(materials.conductivity.flat[segments[0]]), radius, unfrozen_share)
-            steady = self._blocked_share[rock] * missing.clip(0)
+        self._resistance[is_chosen & ~self._is_in_flow] = 0
+        segments = np.flatnonzero(is_chosen & self._is_in_flow)
+        log_edge = np.minimum(log_radius[segments].astype(float), math.log(ICE_RADIUS * self._cell_width))
+        radius = np.exp(log_edge)
+        exact = log_edge + tight_cylinder_response(2 * self._a[segments] * radius) - self._without_ice[segments]
+        missing = exact / (2 * np.pi * materials.conductivity.ravel()[segments]) - in_shells[segments]
+        steady = self._blocked_share[materials.rock.ravel()[segments]] * np.maximum(missing, 0)
 
-            settled_share = -np.expm1(-seconds * kind.a**2 * materials.diffusivity.flat[segments[0]])
-            before = self._resistance[segments]
-            self._resistance[segments] = np.minimum(before + settled_share * (steady - before), steady)
-            self._radius[segments] = radius
+        settled_share = -np.expm1(-seconds * self._settling_rate[segments])
+        before = self._resistance[segments]
+        self._resistance[segments] = np.minimum(before + settled_share * (steady - before), steady)
+        self._radius[segments] = radius
 
-    def add_to(self, conductance: Floats, chosen: Ints, radius: Floats, sink_share: Floats) -> None:
-        """Lower the `conductance` of the `chosen` segments' shells in place. All three arrays are [shell, chosen]."""
-        resistance = self._resistance[chosen]
-        if not resistance.any():
-            return
-        # The resistance lies on the link that holds the ice's edge, and passes to the next as the edge moves out.
-        log_edge = np.log(np.clip(self._radius[chosen], radius[0], _MAX_RESISTANCE_RADIUS * self._cell_width))
-        log_radius = np.log(radius)
-        frozen_part = np.clip((log_edge - log_radius[:-1]) / np.diff(log_radius, axis=0), 0, 1)
-        link_share = -np.diff(frozen_part, axis=0, prepend=1)
-        # Only the load that the sink has not yet returned passes a link, so the resistance there must be greater.
-        passing = 1 - np.cumsum(sink_share[:-1], axis=0)
-        added = link_share * resistance / (link_share * passing).sum(axis=0)
-        conductance[:-1] /= 1 + added * conductance[:-1]
-
-
-def _front_radius(radii: Floats, above_melting: Floats) -> Floats:
-    """The radius [segment] in m of the first thawed point from the wall. `above_melting` is K as [shell, segment]."""
-    is_thawed = above_melting >= 0
-    is_thawed[-1] = True
-    outer = is_thawed.argmax(axis=0)
-    inner = np.maximum(outer - 1, 0)
-    segments = np.arange(above_melting.shape[1])
-    at_inner = above_melting[inner, segments]
-    at_outer = above_melting[outer, segments]
-    part = np.clip(at_inner / np.minimum(at_inner - at_outer, -1e-12), 0, 1)
-    return np.asarray(radii[inner] * (radii[outer] / radii[inner]) ** part)
-
-
-def _missing_resistance(kind: SegmentKind, conductivity: float, ice_radius: Floats, unfrozen_share: Floats) -> Floats:
-    """The steady m·K/W [segment] that a ring of ice adds, less what the shells already show of it.
-
-    In the shells, ice lowers the advective loss to its `unfrozen_share` [segment, shell].
-    """
-    radial = kind.radial
-    r_b = radial.radii[0]
-    shells = slice(radial.wall_node, None)
-    exact = np.log(ice_radius / r_b) + tight_cylinder_response(2 * kind.a * ice_radius)
-    exact -= tight_cylinder_response(np.array(2 * kind.a * r_b))
-
-    frozen_and_thawed = np.vstack([unfrozen_share, np.ones(unfrozen_share.shape[1])])
-    responses = ring_responses(radial.conductance[shells], radial.advective_loss[shells] * frozen_and_thawed)
-    # By reciprocity, the wall's response to the sink is the sink's mean of the response to the wall's load.
-    at_wall = responses[:, 0] - responses @ radial.sink_share[shells]
-    in_shells = at_wall[:-1] - at_wall[-1]
-    return np.asarray(exact / (2 * np.pi * conductivity) - in_shells)
+    def in_chain(self) -> Floats:
+        """[2, segment]: the resistance in m·K/W, and the logarithm of the radius in m at which it is to lie."""
+        radius = np.minimum(np.maximum(self._radius, self._wall_radius), _MAX_RESISTANCE_RADIUS * self._cell_width)
+        return np.array([self._resistance, np.log(radius)])

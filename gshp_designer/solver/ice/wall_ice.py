@@ -12,19 +12,21 @@ of time steps the caller asks which segments are `at_risk`, has them `prepare`d,
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from gshp_designer.arrays import Bools, Floats, Ints
+from gshp_designer.arrays import Bools, Floats
 from gshp_designer.physics.ground.freezing import FreezingTables
 from gshp_designer.solver.borehole.shells import Shells
 from gshp_designer.solver.ice.background import BackgroundInterpolator, BackgroundTemperature
 from gshp_designer.solver.ice.blockage import IceBlockage, IceBlockageState
 from gshp_designer.solver.ice.partition import IceOwnership
-from gshp_designer.solver.kernels.shell_ice import GAMMA, FrozenShells
+from gshp_designer.solver.ice.tiles import ShellTiles
+from gshp_designer.solver.kernels.frozen_shells import FrozenShells
+from gshp_designer.solver.kernels.modes import Modes
 
 _FREEZING_MARGIN = 0.3  # K above the melting point at which a segment takes the nonlinear step, to spare a repeat
-_ROUNDING = 1e-3  # J/m of excess enthalpy that count as none
 
 
 @dataclass(frozen=True)
@@ -52,21 +54,19 @@ class WallIce:
         segments = ownership.segments
         rock = shells.materials.rock
         self._shells = shells
-        self._rock = rock.ravel()
+        self._tables = tables
         self._length = segments.length.ravel()
-        self._melting_point = np.where(self._length > 0, tables.melting_point[self._rock], -np.inf)
+        self._melting_point = np.where(self._length > 0, tables.melting_point[rock.ravel()], -np.inf)
         # Only own ice counts in the results.
         is_counted = ownership.counted(tables.melting_point[rock])
         self._max_ice_radius = np.where(is_counted, ownership.max_ring_radius(cell_width), 0.0).ravel()
         self._counted_length = np.where(ownership.own_segments(), segments.length, 0.0).ravel()
-        # The nodes of the interior hold no ice, and take the wall's background temperature.
+        # The nodes of the interior hold no ice.
         self._ice_area = np.pad(ice_area, ((shells.wall_node, 0), (0, 0)))
-        self._shell_of_node = np.maximum(np.arange(len(self._ice_area)) - shells.wall_node, 0)
 
         self._excess_enthalpy = np.zeros_like(self._ice_area)  # J/m
         self._is_nonlinear = np.zeros(len(self._length), bool)
         self._blockage = IceBlockage(shells, tables, cell_width, impedance)
-        self.update_geometry()
 
     def checkpoint(self) -> WallIceState:
         """The state between two blocks."""
@@ -82,14 +82,14 @@ class WallIce:
         self._is_nonlinear = state.is_nonlinear
         self._blockage.restore(state.blockage)
 
-    def update_geometry(self) -> None:
-        """Take the shells' radial models as they are now, as arrays [node, kind]. They change with the flow."""
-        radials = self._shells.radials
-        self._radius = np.column_stack([radial.radii[self._shell_of_node] for radial in radials])
-        self._capacity = np.column_stack([radial.capacity for radial in radials])
-        self._conductance = np.column_stack([radial.conductance for radial in radials])
-        self._advective_loss = np.column_stack([radial.advective_loss for radial in radials])
-        self._sink_share = np.column_stack([radial.sink_share for radial in radials])
+    def follow_flow(self) -> None:
+        """Take the groundwater flow that the shells have now."""
+        self._blockage.follow_flow()
+
+    @cached_property
+    def _tiles(self) -> ShellTiles:
+        """They are made only once a wall freezes, which in most runs none does."""
+        return ShellTiles(self._shells, self._tables, self._ice_area, self._counted_length, self._max_ice_radius)
 
     @property
     def has_ice(self) -> bool:
@@ -124,59 +124,26 @@ class WallIce:
 
     def prepare(
         self,
-        chosen: Ints,
+        is_chosen: Bools,
         interpolator: BackgroundInterpolator,
-        before: BackgroundTemperature,
-        after: BackgroundTemperature,
-    ) -> FrozenShells:
-        """The kernel's input for the `chosen` segments, over steps whose background runs from `before` to `after`."""
-        shells = self._shells
-        kind = shells.kind.ravel()[chosen]
-        radius = self._radius.take(kind, axis=1)
-        capacity = self._capacity.take(kind, axis=1)
-        conductance = self._conductance.take(kind, axis=1)
-        sink_share = self._sink_share.take(kind, axis=1)
-        in_ground = slice(shells.wall_node, None)
-        self._blockage.add_to(conductance[in_ground], chosen, radius[in_ground], sink_share[in_ground])
+        backgrounds: tuple[BackgroundTemperature, BackgroundTemperature],
+        steps: int,
+    ) -> tuple[FrozenShells, Modes]:
+        """The kernel's input for the chosen segments, and the modes that it must still step.
 
-        stage_seconds = GAMMA * shells.step_seconds
-        local_part = shells.at_nodes(chosen)
-        undisturbed = before.undisturbed[chosen]
-        background = interpolator.total(before, chosen)[self._shell_of_node]
-        background_after = interpolator.total(after, chosen)[self._shell_of_node]
-        return FrozenShells(
-            stage_seconds=stage_seconds,
-            wall_node=shells.wall_node,
-            segment=chosen,
-            rock=self._rock[chosen],
-            length=self._counted_length[chosen],
-            max_ice_radius=self._max_ice_radius[chosen],
-            undisturbed=np.array([undisturbed, after.undisturbed[chosen] - undisturbed]),
-            radius=radius,
-            capacity=capacity,
-            ice_area=self._ice_area.take(chosen, axis=1),
-            conductance=stage_seconds * conductance,
-            advective_loss=stage_seconds * self._advective_loss.take(kind, axis=1),
-            sink=stage_seconds * sink_share * shells.q_to_grid.ravel()[chosen],
-            background=background,
-            background_change=background_after - background,
-            local=local_part,
-            enthalpy=capacity * local_part + self._excess_enthalpy.take(chosen, axis=1),
-        )
+        The `steps` run from one of the `backgrounds` to the other.
+        """
+        blockage = self._blockage.in_chain()
+        frozen = self._tiles.fill(is_chosen, interpolator, backgrounds, steps, self._excess_enthalpy, blockage)
+        return frozen, self._tiles.modes
 
-    def accept(self, frozen: FrozenShells, min_wall_temperature: Floats, seconds: float) -> None:
-        """Keep the outcome of steps that took `seconds` together, and return the shells to their eigenmodes."""
-        chosen = frozen.segment
-        excess_enthalpy = frozen.enthalpy - frozen.capacity * frozen.local
-        excess_enthalpy[np.abs(excess_enthalpy) < _ROUNDING] = 0
-        # Latent heat that the shells have released need not be taken from the grid.
-        self._shells.pending_heat.ravel()[chosen] += (excess_enthalpy - self._excess_enthalpy[:, chosen]).sum(axis=0)
-        self._shells.set_nodes(chosen, frozen.local)
-        self._excess_enthalpy[:, chosen] = excess_enthalpy
-        self._is_nonlinear[chosen] = excess_enthalpy.any(axis=0) | self.nearly_froze(min_wall_temperature)[chosen]
-        if self._blockage.may_act:
-            kirchhoff_temperature = frozen.background + frozen.background_change + frozen.local
-            self._blockage.advance(chosen, kirchhoff_temperature[frozen.wall_node :], seconds)
+    def accept(self, is_chosen: Bools, min_wall_temperature: Floats, steps: int) -> None:
+        """Keep the outcome of the `steps` that were last prepared, and return the shells to their eigenmodes."""
+        self._tiles.read(steps, self._excess_enthalpy)
+        holds_ice = self._excess_enthalpy.any(axis=0)
+        self._is_nonlinear = is_chosen & (holds_ice | self.nearly_froze(min_wall_temperature))
+        if self._blockage.may_act(is_chosen):
+            self._blockage.advance(is_chosen, *self._tiles.fronts(), steps * self._shells.step_seconds)
 
     def stored_heat(self) -> float:
         """The excess enthalpy of all shells in J, negative where there is ice."""

@@ -34,7 +34,8 @@ POWER_AT_ZERO, POWER_SLOPE, FLUID_AT_ZERO, FLUID_SLOPE = range(4)
 _AT_ZERO, _SLOPE = range(2)  # the columns of `BoreholeValues.circuit_linear`: °C, and K per W
 
 _TOLERANCE = 0.01  # K between the fluid's temperature and that of its properties
-_MAX_ITERATIONS = 12
+# Where the flow turns laminar, a colder fluid has a higher resistance and so gets colder still. That converges slowly.
+_MAX_ITERATIONS = 200
 
 
 class Circuits(NamedTuple):

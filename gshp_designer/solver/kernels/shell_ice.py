@@ -1,407 +1,475 @@
-"""The shells of segments that may hold ice, stepped by the enthalpy method.
+"""The time step of shells that may hold ice, by the enthalpy method. `frozen_shells` explains the terms.
 
-With the local part u of the Kirchhoff temperature and the freezing table's excess enthalpy X, a shell holds
+With the local part u of the Kirchhoff temperature Θ, a node holds
 
-    H = capacity·u + ice_area·(X(background + u) − X(undisturbed))    in J/m, and
+    H = M·u + A·(X(Θ) − X(undisturbed))    in J/m, and
     dH/dt = f(u) = conduction − advective loss + sink − q at the first node.
 
-A step is a two-stage, L-stable, diagonally implicit Runge-Kutta method:
+The inner nodes take a two-stage, L-stable, diagonally implicit Runge-Kutta step (Alexander 1977):
 
     H₁ = H₀ + γ·Δt·f(u₁),    H₂ = H₀ + (1 − γ)/γ·(H₁ − H₀) + γ·Δt·f(u₂).
 
-The first stage extracts q_wall − power_ramp·γ/(1 − γ) and the second q_wall + power_ramp, so that their mean with the
-weights 1 − γ and γ is q_wall. Newton's method takes X as straight on one interval of its table, solves both stages,
-and finds u again from H. `steps` calls `begin_step`, then `linear_response` and `finish_iteration` in turn with the
-circuits solved between them, and then `end_step`.
+Both stages take the line on which the step starts, and so share one factorisation. The step changes e, and Θ is then
+looked up, so heat is conserved even where a node has left its line. Where that happens near the wall, the fluid would
+feel it, and that tile is solved again, each stage on the lines that it has reached. That is a step of Newton's method.
 
-Arrays are [node, frozen segment] unless they say otherwise, so that the inner loops run across segments.
+The outer nodes are too far from the wall to follow an hour. They take n steps at once, by the θ method:
+
+    H_θ = H₀ + θ·n·Δt·f(u_θ),    H_n = H₀ + (H_θ − H₀)/θ.
+
+Meanwhile they act on the inner nodes as one temperature behind one conductance, and then lose the heat that has passed.
+
+The load is known only once the circuits are solved. So a step is solved as a linear function of the heat that its
+stages extract, which is put in at the start of the next. `steps` calls `begin_step`, then `write_response` and
+`correct_step` with the circuits solved between them, and `begin_step` once more at the end.
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
-from gshp_designer.arrays import Floats, Ints
-from gshp_designer.physics.ground.freezing import FreezingTables
-from gshp_designer.solver.kernels.compiling import inner, lean_kernel
-from gshp_designer.solver.kernels.modes import AT_END, CHANGE, PER_LOAD, PER_RAMP, START, STEP_MEAN, WALL_AT_END
-from gshp_designer.solver.kernels.tables import interval_of, on_interval
+from gshp_designer.arrays import Floats
+from gshp_designer.solver.kernels.compiling import inner
+from gshp_designer.solver.kernels.frozen_shells import (
+    ADVECTIVE_LOSS,
+    AT_START,
+    BACKGROUND,
+    BACKGROUND_CHANGE,
+    CONDUCTANCE,
+    EXCESS_CHANGE,
+    FIRST_HEAT,
+    ICE_AREA,
+    INFLOW,
+    INVERSE_CAPACITY,
+    IS_FROZEN,
+    MAX_LOG_RADIUS,
+    MEAN_INFLOW,
+    NO_RADIUS,
+    OUTER_CONDUCTANCE,
+    OUTER_FRONT,
+    OUTER_FROZEN_AREA,
+    OUTER_KIRCHHOFF,
+    OUTER_LOCAL,
+    PER_FIRST_HEAT,
+    PER_SECOND_HEAT,
+    RESPONSE,
+    SECOND_HEAT,
+    SINK,
+    TABLE,
+    UNLOADED,
+    WATER_LENGTH,
+    FrozenShells,
+    lines_at,
+    log_front_radius,
+)
+from gshp_designer.solver.kernels.lanes import (
+    LANES,
+    Lanes,
+    as_lanes,
+    filled,
+    greater,
+    inlined,
+    lesser,
+    max_of,
+    sum_of,
+    where_negative,
+)
+from gshp_designer.solver.kernels.modes import AT_END, PER_LOAD, PER_RAMP, STEP_MEAN, WALL_AT_END
 
 # This γ makes the first step of a half-space exact, after a jump in heat flux or in temperature.
 # Backward Euler would blunt that step by 11 %, and the second-order value, 1 − √½, would overshoot by 6 %.
 GAMMA = (2 / math.sqrt(math.pi) - math.sqrt(4 / math.pi - 1)) ** 2
 _EXTRAPOLATION = (1 - GAMMA) / GAMMA
 
+THETA = 0.6
+"""θ. A little above the second-order ½, it damps the ringing after a node has left its line."""
 
-class FrozenShells(NamedTuple):
-    """The segments that may hold ice in the steps to come. The kernels change `local` and `enthalpy`."""
+_TINY = 1e-20  # keeps a response that dies away outward from the subnormal numbers, on which processors are slow
 
-    stage_seconds: float  # γ·Δt
-    wall_node: int  # the nodes before it are the borehole's interior, which holds no ice
-    segment: Ints  # [frozen]: the position among all segments
-    rock: Ints  # [frozen]
-    length: Floats  # [frozen]: m that count towards the ice volume
-    max_ice_radius: Floats  # [frozen]: the most that the segment may report, m
-    undisturbed: Floats  # [(START, CHANGE), frozen]: the undisturbed Kirchhoff temperature, °C
-    radius: Floats  # m
-    capacity: Floats  # J/m·K, unfrozen
-    ice_area: Floats  # m² whose ice the shell carries
-    conductance: Floats  # J/m·K per stage, to the next node outward
-    advective_loss: Floats  # J/m·K per stage to flowing groundwater, without ice
-    sink: Floats  # J/m per stage that the shell gains, since the grid loses them
-    background: Floats  # the Kirchhoff temperature without the local part at the start, °C
-    background_change: Floats  # K over the steps to come
-    local: Floats  # u, K
-    enthalpy: Floats  # H, J/m
+_FIRST_STAGE, _SECOND_STAGE, _OUTER_STEP = range(3)
+
+# The rows of `FrozenShells.near_wall`.
+_INTERCEPT, _SLOPE = range(2)  # of the line on which the stage was solved
+_STAGE_UNLOADED, _STAGE_PER_HEAT = range(2, 4)  # e after the first stage, as UNLOADED and PER_FIRST_HEAT
+
+# The rows of `FrozenShells.workspace`. Most hold two things in turn, which keeps all of it in the fastest cache.
+_KIRCHHOFF = _UNIT = 0  # Θ where the lines were read; then the K by which J/m at the first node change u
+_CAPACITY = 1  # the apparent heat capacity, M/slope
+_LOCAL = _CHANGE = 2  # u at the step's start; then its change in a stage without a load
+_LOSS = _PIVOT = 3  # the advective loss of the unfrozen water; then the inverse pivot of the Thomas algorithm
+_GAINED = 4  # the heat that the first stage brings without a load; then the second's response to it
+_UNIT_GAINED = 5  # the same per J/m at the first node
 
 
-class Stage(NamedTuple):
-    """The linear equations of one stage, with X taken as straight on one interval of its table in each shell."""
+@inlined
+def _enthalpy_after(shells: FrozenShells, tile: int, stage: int, i: int) -> Lanes:
+    """The enthalpy temperature of node `i` after a `stage` of the step that was last solved.
 
-    interval: Ints
-    low: Floats  # the Kirchhoff temperatures Θ at the interval's ends, °C
-    high: Floats
-    slope: Floats  # X = intercept + slope·Θ
-    intercept: Floats
-    capacity: Floats  # H = capacity·u + base
-    base: Floats
-    pivot: Floats  # the inverse pivots of the Thomas algorithm
-    unit: Floats  # K per J/m given to the first node
-    solved: Floats  # the right-hand side, and then u
-    kirchhoff_offset: Floats  # [frozen]: K by which the wall's Θ was last seen above its temperature
-
-
-class NewtonWorkspace(NamedTuple):
-    """The workspace of the iteration."""
-
-    first: Stage
-    second: Stage
-    advective_loss: Floats  # J/m·K per stage, with the ice at the step's start
-    background: Floats  # °C at the step's end
-    enthalpy: Floats  # J/m at the step's end, in this iteration
-    first_local: Floats  # u of the first stage
-    undisturbed_excess: Floats  # [frozen]: X(undisturbed), J/m³
-    sums: Floats  # [2, frozen]
-
-
-def start_newton(shells: FrozenShells, tables: FreezingTables) -> NewtonWorkspace:
-    """A workspace in which both stages start from the intervals of the shells' present temperatures."""
-    shape = shells.local.shape
-    # Two allocations serve for all floats: nine arrays [node, frozen] for each stage, and four that they share.
-    by_node = np.zeros((22, *shape))
-    by_segment = np.zeros((5, shape[1]))
-    first = Stage._make([np.empty(shape, np.int64), *by_node[:9], by_segment[0]])
-    second = Stage._make([np.empty(shape, np.int64), *by_node[9:18], by_segment[1]])
-    work = NewtonWorkspace._make([first, second, *by_node[18:], by_segment[2], by_segment[3:]])
-    _find_intervals(shells, tables, first, work.advective_loss)
-    for copy, found in zip(second, first, strict=True):
-        copy[:] = found
-    return work
-
-
-@lean_kernel
-def _find_intervals(shells: FrozenShells, tables: FreezingTables, stage: Stage, advective_loss: Floats) -> None:
-    """Linearise a `stage` at the shells' present temperatures, and write the `advective_loss` of the unfrozen water."""
-    size, count = shells.local.shape
-    for s in range(count):
-        rock = shells.rock[s]
-        knots = tables.kirchhoff_temperature[rock]
-        excess = tables.excess_enthalpy[rock]
-        j = -1
-        for i in range(size):
-            theta = shells.background[i, s] + shells.local[i, s]
-            j = j if j >= 0 and knots[j] <= theta < knots[j + 1] else interval_of(knots, theta)
-            stage.interval[i, s] = j
-            stage.low[i, s], stage.high[i, s] = knots[j], knots[j + 1]
-            stage.slope[i, s] = (excess[j + 1] - excess[j]) / (knots[j + 1] - knots[j])
-            stage.intercept[i, s] = excess[j] - stage.slope[i, s] * knots[j]
-            advective_loss[i, s] = shells.advective_loss[i, s] * tables.unfrozen_share[rock, j + 1]
-            if i == shells.wall_node:
-                stage.kirchhoff_offset[s] = theta - on_interval(knots, tables.temperature[rock], j, theta)
-
-
-@inner
-def begin_step(shells: FrozenShells, tables: FreezingTables, work: NewtonWorkspace, progress: float) -> None:
-    """Set the background in `work` to the step's end, which lies `progress` (0 to 1) of the way through the steps."""
-    size, count = shells.local.shape
-    background = work.background
-    start = shells.background
-    change = shells.background_change
-    for i in range(size):
-        for s in range(count):
-            background[i, s] = start[i, s] + progress * change[i, s]
-    for s in range(count):
-        undisturbed = shells.undisturbed[START, s] + progress * shells.undisturbed[CHANGE, s]
-        rock = shells.rock[s]
-        work.undisturbed_excess[s] = 0.0
-        if undisturbed < tables.melting_point[rock]:
-            knots = tables.kirchhoff_temperature[rock]
-            excess = tables.excess_enthalpy[rock]
-            work.undisturbed_excess[s] = on_interval(knots, excess, interval_of(knots, undisturbed), undisturbed)
-
-
-@inner
-def _factorise(shells: FrozenShells, work: NewtonWorkspace, stage: Stage) -> None:
-    """Write the `capacity`, `base`, `pivot` and `unit` of a `stage`.
-
-    Eliminating from the outside in leaves the extracted heat in the last equation alone.
+    Far from the wall the first stage's is not kept, and the second's stands in for it.
     """
-    size, count = shells.local.shape
+    node = as_lanes(shells.nodes[tile])
+    segment = as_lanes(shells.segments)
+    enthalpy: Lanes
+    if stage == _OUTER_STEP:
+        enthalpy = node[i, UNLOADED] - segment[MEAN_INFLOW, tile] * node[i, PER_FIRST_HEAT]
+    elif stage == _FIRST_STAGE and i < shells.near_wall.shape[2]:
+        first = as_lanes(shells.near_wall[tile, _FIRST_STAGE])
+        enthalpy = first[i, _STAGE_UNLOADED] - segment[FIRST_HEAT, tile] * first[i, _STAGE_PER_HEAT]
+    else:
+        enthalpy = node[i, UNLOADED] - segment[FIRST_HEAT, tile] * node[i, PER_FIRST_HEAT]
+        enthalpy = enthalpy - segment[SECOND_HEAT, tile] * node[i, PER_SECOND_HEAT]
+    return enthalpy
+
+
+@inlined
+def _drift(shells: FrozenShells, tile: int, i: int) -> Lanes:
+    """The K per step by which the background and the undisturbed ground's ice change the e of node `i`."""
+    node = as_lanes(shells.nodes[tile])
+    of_natural_ice = node[i, ICE_AREA] * node[i, INVERSE_CAPACITY] * as_lanes(shells.segments)[EXCESS_CHANGE, tile]
+    drift: Lanes = node[i, BACKGROUND_CHANGE] + of_natural_ice
+    return drift
+
+
+@inlined
+def _read_lines(shells: FrozenShells, tile: int, step: int, ahead: float, stage: int, is_new: bool) -> Lanes:
+    """Take the nodes' lines after a `stage` that was last solved, for solving it in this `step`, so many steps `ahead`.
+
+    A step that `is_new` starts from that state, and both its stages take these lines. Returns Σ A × the frozen share of
+    the water in that state, in m².
+    """
+    node = as_lanes(shells.nodes[tile])
+    work = as_lanes(shells.workspace)
+    is_outer = stage == _OUTER_STEP
+    stages = filled(max(ahead, THETA) / GAMMA if is_outer else 1.0)  # how long the solution is, for the capacity
+    frozen_area = filled(0)
+    for i in range(shells.inner_count if is_outer else 0, len(shells.workspace) if is_outer else shells.inner_count):
+        enthalpy = _enthalpy_after(shells, tile, stage, i)
+        intercept, slope, share_intercept, share_slope = lines_at(
+            shells.ground_table, shells.intervals, node[i, TABLE], enthalpy
+        )
+        frozen_share = share_intercept + share_slope * enthalpy
+        frozen_area = frozen_area + node[i, ICE_AREA] * frozen_share
+        if is_new:
+            node[i, AT_START] = enthalpy + ahead * _drift(shells, tile, i)
+        background = node[i, BACKGROUND] + (step + ahead) * node[i, BACKGROUND_CHANGE]
+        work[i, _LOCAL] = intercept + slope * node[i, AT_START] - background
+        work[i, _KIRCHHOFF] = intercept + slope * enthalpy
+        work[i, _CAPACITY] = 1 / (stages * slope * node[i, INVERSE_CAPACITY])
+        work[i, _LOSS] = node[i, ADVECTIVE_LOSS] * (1 - frozen_share)
+        if not is_outer and i < shells.near_wall.shape[2]:
+            line = as_lanes(shells.near_wall[tile, stage])
+            line[i, _INTERCEPT] = intercept
+            line[i, _SLOPE] = slope
+    return frozen_area
+
+
+@inlined
+def _innermost_front(shells: FrozenShells, tile: int, first: int, end: int, outer: Lanes, front: Lanes) -> Lanes:
+    """The logarithm of the radius in m at which the innermost ice ends, if it does among nodes just read.
+
+    These lie from `first` to before `end`, where Θ is `outer`. Otherwise it is the `front` beyond them. Frozen ground
+    beyond a thawed ring is a neighbour's ice, seen in this ring's mean.
+    """
+    node = as_lanes(shells.nodes[tile])
+    work = as_lanes(shells.workspace)
+    outer_ice = outer * node[end, ICE_AREA]  # negative where there is ice
+    for i in range(end - 1, first - 1, -1):
+        within = work[i, _KIRCHHOFF]
+        ice = within * node[i, ICE_AREA]
+        edge = log_front_radius(within, outer, as_lanes(shells.log_radius), tile, i)
+        front = where_negative(outer_ice, front, where_negative(ice, edge, front))
+        outer = within
+        outer_ice = ice
+    return front
+
+
+@inlined
+def _solve_chain(shells: FrozenShells, tile: int, first: int, end: int, outward: Lanes, beyond: Lanes) -> Lanes:
+    """Solve (capacity + K)·Δu = γ·Δt·f(u₀) on the lines just read: without a load, and for one J/m at the `first` node.
+
+    The chain stops before the node `end`, with the conductance `outward` to the local part `beyond`. Returns the heat
+    that flows in from there without a load. K holds the conductances and the losses. Solving for the change Δu keeps
+    small steps above the rounding of single precision. The elimination runs from the outside in, so that the load stays
+    in the last equation.
+    """
+    node = as_lanes(shells.nodes[tile])
+    work = as_lanes(shells.workspace)
+    to_beyond = outward
+    first_inflow = from_outside = outward * (beyond - work[end - 1, _LOCAL])
+    pivot = filled(0)
+    solved = filled(0)
+    for i in range(end - 1, first - 1, -1):
+        inward = node[i - 1, CONDUCTANCE] if i > first else filled(0)
+        to_inside = inward * (work[i, _LOCAL] - work[max(i - 1, first), _LOCAL])
+        gain = node[i, SINK] - work[i, _LOSS] * work[i, _LOCAL] + (from_outside - to_inside)
+        diagonal = work[i, _CAPACITY] + work[i, _LOSS] + inward + outward
+        pivot = 1 / (diagonal - outward * outward * pivot)
+        solved = (gain + outward * solved) * pivot
+        work[i, _PIVOT] = pivot
+        work[i, _CHANGE] = solved
+        outward = inward
+        from_outside = to_inside
+    change = solved
+    unit = pivot
+    work[first, _UNIT] = unit
+    for i in range(first + 1, end):
+        passed_on = node[i - 1, CONDUCTANCE] * work[i, _PIVOT]
+        change = work[i, _CHANGE] + passed_on * change
+        unit = passed_on * unit + _TINY
+        work[i, _CHANGE] = change
+        work[i, _UNIT] = unit
+    inflow: Lanes = first_inflow - to_beyond * change
+    return inflow
+
+
+@inlined
+def _step_outer_nodes(shells: FrozenShells, tile: int, step: int, count: int) -> None:
+    """Accept the outer nodes' last step, and solve their next, which is `count` steps from this `step` on."""
+    node = as_lanes(shells.nodes[tile])
+    segment = as_lanes(shells.segments)
+    work = as_lanes(shells.workspace)
+    first = shells.inner_count
+    last = len(shells.workspace) - 1
+    segment[OUTER_FROZEN_AREA, tile] = _read_lines(shells, tile, step, THETA * count, _OUTER_STEP, True)
+    segment[OUTER_FRONT, tile] = _innermost_front(shells, tile, first, last, work[last, _KIRCHHOFF], filled(NO_RADIUS))
+    segment[OUTER_KIRCHHOFF, tile] = work[first, _KIRCHHOFF]
+    segment[MEAN_INFLOW, tile] = filled(0)
+    if not count:
+        return
+    local = work[first, _LOCAL]
+    _solve_chain(shells, tile, first, last + 1, node[last, CONDUCTANCE], filled(0))
+    segment[OUTER_LOCAL, tile] = local + work[first, _CHANGE]
+    segment[OUTER_CONDUCTANCE, tile] = 1 / (1 / node[first - 1, CONDUCTANCE] + work[first, _UNIT])
+    for i in range(first, last + 1):
+        per_kelvin = count / GAMMA * work[i, _CAPACITY] * node[i, INVERSE_CAPACITY]  # of the last e, per K of u_θ
+        drifted = node[i, AT_START] + (1 - THETA) * count * _drift(shells, tile, i)
+        node[i, UNLOADED] = drifted + per_kelvin * work[i, _CHANGE]
+        node[i, PER_FIRST_HEAT] = per_kelvin * work[i, _UNIT]
+
+
+@inlined
+def _solve_stage(shells: FrozenShells, tile: int) -> Lanes:
+    """`_solve_chain` for the inner nodes. The load does not reach the last of them within a step."""
+    segment = as_lanes(shells.segments)
+    return _solve_chain(
+        shells, tile, 0, shells.inner_count, segment[OUTER_CONDUCTANCE, tile], segment[OUTER_LOCAL, tile]
+    )
+
+
+@inlined
+def _keep_first_stage(shells: FrozenShells, tile: int, is_new: bool) -> None:
+    """Keep what the stage just solved brings, as the first. A step that `is_new` uses the workspace as it is."""
+    node = as_lanes(shells.nodes[tile])
+    work = as_lanes(shells.workspace)
+    first = as_lanes(shells.near_wall[tile, _FIRST_STAGE])
+    for i in range(shells.near_wall.shape[2]):
+        per_kelvin = work[i, _CAPACITY] * node[i, INVERSE_CAPACITY]  # of e, per K of u
+        first[i, _STAGE_UNLOADED] = node[i, AT_START] + per_kelvin * work[i, _CHANGE]
+        first[i, _STAGE_PER_HEAT] = per_kelvin * work[i, _UNIT]
+    for i in range(0 if is_new else shells.inner_count):
+        work[i, _GAINED] = work[i, _CAPACITY] * work[i, _CHANGE]
+        work[i, _UNIT_GAINED] = work[i, _CAPACITY] * work[i, _UNIT]
+
+
+@inlined
+def _finish_second_stage(shells: FrozenShells, tile: int, is_new: bool) -> Lanes:
+    """Add to the stage just solved its response to (1 − γ)/γ times the heat that the first stage brought.
+
+    Writes the enthalpy temperatures at the step's end, as lines over Q₁ and Q₂. Returns the K that it added to the
+    last node.
+    """
+    node = as_lanes(shells.nodes[tile])
+    work = as_lanes(shells.workspace)
+    size = shells.inner_count
+    unloaded = filled(0)
+    per_heat = filled(0)
     for i in range(size - 1, -1, -1):
-        capacity, base = stage.capacity[i], stage.base[i]
-        slope, intercept = stage.slope[i], stage.intercept[i]
-        unfrozen_capacity = shells.capacity[i]
-        ice_area = shells.ice_area[i]
-        background = work.background[i]
-        undisturbed_excess = work.undisturbed_excess
-        for s in range(count):
-            capacity[s] = unfrozen_capacity[s] + ice_area[s] * slope[s]
-            base[s] = ice_area[s] * (intercept[s] + slope[s] * background[s] - undisturbed_excess[s])
-        # At either end of the chain, another array stands in for the missing neighbour, and is weighed with zero.
-        has_outer = 1.0 if i < size - 1 else 0.0
-        has_inner = 1.0 if i else 0.0
-        outward = shells.conductance[i]
-        inward = shells.conductance[max(i - 1, 0)]
-        loss = work.advective_loss[i]
-        pivot = stage.pivot[i]
-        outer_pivot = stage.pivot[i + 1] if i < size - 1 else loss
-        for s in range(count):
-            to_outer = outward[s] * (1 - has_outer * outward[s] * outer_pivot[s])
-            pivot[s] = 1 / (capacity[s] + loss[s] + has_inner * inward[s] + to_outer)
-    for s in range(count):
-        stage.unit[0, s] = stage.pivot[0, s]
-    for i in range(1, size):
-        unit, inner_unit = stage.unit[i], stage.unit[i - 1]
-        inward = shells.conductance[i - 1]
-        pivot = stage.pivot[i]
-        for s in range(count):
-            unit[s] = inward[s] * pivot[s] * inner_unit[s]
+        gained = work[i, _CAPACITY] * work[i, _CHANGE] if is_new else work[i, _GAINED]
+        unit_gained = work[i, _CAPACITY] * work[i, _UNIT] if is_new else work[i, _UNIT_GAINED]
+        weight = _EXTRAPOLATION * work[i, _PIVOT]
+        passed_on = node[i, CONDUCTANCE] * work[i, _PIVOT]
+        unloaded = weight * gained + passed_on * unloaded
+        per_heat = weight * unit_gained + passed_on * per_heat
+        work[i, _GAINED] = unloaded
+        work[i, _UNIT_GAINED] = per_heat
+    for i in range(size):
+        if i:
+            passed_on = node[i - 1, CONDUCTANCE] * work[i, _PIVOT]
+            unloaded = work[i, _GAINED] + passed_on * unloaded
+            per_heat = work[i, _UNIT_GAINED] + passed_on * per_heat
+        per_kelvin = work[i, _CAPACITY] * node[i, INVERSE_CAPACITY]
+        node[i, UNLOADED] = node[i, AT_START] + per_kelvin * (work[i, _CHANGE] + unloaded)
+        node[i, PER_FIRST_HEAT] = per_kelvin * per_heat
+        node[i, PER_SECOND_HEAT] = per_kelvin * work[i, _UNIT]
+    return unloaded
 
 
-@inner
-def _solve(conductance: Floats, pivot: Floats, values: Floats) -> None:
-    """Turn the right-hand side `values` (J/m) into the solution u (K), with the `pivot` of `_factorise`."""
-    for i in range(len(values) - 2, -1, -1):
-        here, outer = values[i], values[i + 1]
-        outward = conductance[i]
-        outer_pivot = pivot[i + 1]
-        for s in range(len(here)):
-            here[s] += outward[s] * outer_pivot[s] * outer[s]
-    for s in range(values.shape[1]):
-        values[0, s] *= pivot[0, s]
-    for i in range(1, len(values)):
-        here, within = values[i], values[i - 1]
-        inward = conductance[i - 1]
-        own_pivot = pivot[i]
-        for s in range(len(here)):
-            here[s] = (here[s] + inward[s] * within[s]) * own_pivot[s]
+@inlined
+def _wall_lines(shells: FrozenShells, tile: int, stage: int) -> tuple[Lanes, Lanes, Lanes, Lanes]:
+    """Two temperatures in °C as lines over the wall's e, where the lines of a `stage` have just been read.
 
-
-@inner
-def _first_node(
-    shells: FrozenShells, tables: FreezingTables, work: NewtonWorkspace, stage: Stage, s: int
-) -> tuple[float, float]:
-    """The true temperature of the first node as a line over its u: °C at u = 0, and the slope."""
-    if shells.wall_node:  # an interior's is its Θ less the wall's offset, which the iteration brings up to date
-        return work.background[0, s] - stage.kirchhoff_offset[s], 1.0
-    rock = shells.rock[s]
-    j = stage.interval[0, s]
-    slope = (tables.temperature[rock, j + 1] - tables.temperature[rock, j]) / (stage.high[0, s] - stage.low[0, s])
-    return tables.temperature[rock, j] + slope * (work.background[0, s] - stage.low[0, s]), slope
-
-
-@inner
-def linear_response(
-    shells: FrozenShells, tables: FreezingTables, work: NewtonWorkspace, zero_load_temperature: Floats, response: Floats
-) -> None:
-    """Write how the first node of each frozen segment responds to this step's load, on the present intervals.
-
-    `zero_load_temperature` [3, segment] (°C) and `response` [3, 2, segment] (m·K/W) receive their rows AT_END and
-    STEP_MEAN. The first stage is left solved for no load, and the second with its right-hand side.
+    Returns the intercept and the slope of the wall's, and then of the first node's. An interior conducts as if the wall
+    were not frozen, so its first node differs from the wall's temperature as its u differs from the wall's. Its line
+    leaves out the first node's own e.
     """
-    size, count = shells.local.shape
-    first, second = work.first, work.second
-    _factorise(shells, work, first)
-    _factorise(shells, work, second)
-    for i in range(size):
-        solved = first.solved[i]
-        enthalpy = shells.enthalpy[i]
-        base = first.base[i]
-        sink = shells.sink[i]
-        for s in range(count):
-            solved[s] = enthalpy[s] - base[s] + sink[s]
-    _solve(shells.conductance, first.pivot, first.solved)
-    local_at_end = work.sums[0]  # K at the first node, without a load
-    from_first_stage = work.sums[1]  # K there per J/m given in the first stage
-    work.sums[:] = 0.0
-    for i in range(size):
-        right_side = second.solved[i]
-        enthalpy = shells.enthalpy[i]
-        sink = shells.sink[i]
-        second_base = second.base[i]
-        capacity, base = first.capacity[i], first.base[i]
-        solved = first.solved[i]
-        unit, second_unit = first.unit[i], second.unit[i]
-        for s in range(count):
-            extrapolated = enthalpy[s] + _EXTRAPOLATION * (capacity[s] * solved[s] + base[s] - enthalpy[s])
-            right_side[s] = extrapolated - second_base[s] + sink[s]
-        # The matrix is symmetric, so the first row of its inverse is the response to heat at the first node.
-        for s in range(count):
-            local_at_end[s] += second_unit[s] * right_side[s]
-            from_first_stage[s] += _EXTRAPOLATION * capacity[s] * unit[s] * second_unit[s]
-    for s in range(count):
-        first_at_zero, first_slope = _first_node(shells, tables, work, first, s)
-        second_at_zero, second_slope = _first_node(shells, tables, work, second, s)
-        # r_ij is the m·K/W by which stage i responds to the load of stage j.
-        r_11 = shells.stage_seconds * first_slope * first.pivot[0, s]
-        segment = shells.segment[s]
-        r_22 = shells.stage_seconds * second_slope * second.pivot[0, s]
-        r_21 = shells.stage_seconds * second_slope * from_first_stage[s]
-        zero_load_temperature[AT_END, segment] = second_at_zero + second_slope * local_at_end[s]
-        of_first_stage = (1 - GAMMA) * (first_at_zero + first_slope * first.solved[0, s])
-        zero_load_temperature[STEP_MEAN, segment] = of_first_stage + GAMMA * zero_load_temperature[AT_END, segment]
-        response[AT_END, PER_LOAD, segment] = r_22 + r_21
-        response[AT_END, PER_RAMP, segment] = r_22 - r_21 / _EXTRAPOLATION
-        response[STEP_MEAN, PER_LOAD, segment] = (1 - GAMMA) * r_11 + GAMMA * response[AT_END, PER_LOAD, segment]
-        response[STEP_MEAN, PER_RAMP, segment] = GAMMA * (response[AT_END, PER_RAMP, segment] - r_11)
-
-
-@inner
-def finish_iteration(
-    shells: FrozenShells, tables: FreezingTables, work: NewtonWorkspace, q_wall: Floats, power_ramp: Floats
-) -> float:
-    """Solve both stages with the load `q_wall` and `power_ramp` [segment] (W/m), and write `shells.local`.
-
-    Returns the maximum error of the straight X, in K.
-    """
-    size, count = shells.local.shape
-    first, second = work.first, work.second
-    extracted = work.sums[0]  # J/m in the first stage
-    for s in range(count):
-        segment = shells.segment[s]
-        extracted[s] = shells.stage_seconds * (q_wall[segment] - power_ramp[segment] / _EXTRAPOLATION)
-        second.solved[0, s] -= shells.stage_seconds * (q_wall[segment] + power_ramp[segment])
-    for i in range(size):
-        solved, right_side = first.solved[i], second.solved[i]
-        capacity = first.capacity[i]
-        unit = first.unit[i]
-        for s in range(count):
-            solved[s] -= unit[s] * extracted[s]
-            right_side[s] -= _EXTRAPOLATION * capacity[s] * unit[s] * extracted[s]
-    _solve(shells.conductance, second.pivot, second.solved)
-    first_error = _invert_enthalpy(shells, tables, work, first, work.first_local)
-    return max(first_error, _invert_enthalpy(shells, tables, work, second, shells.local))
-
-
-@inner
-def _invert_enthalpy(
-    shells: FrozenShells, tables: FreezingTables, work: NewtonWorkspace, stage: Stage, local_part: Floats
-) -> float:
-    """Write the H of a solved `stage` into `work.enthalpy`, and the u that the true X gives for it into `local_part`.
-
-    The stage's intervals move to that u. Returns by how much it differs from the linear solution at most, in K.
-    """
-    size, count = shells.local.shape
-    max_error = 0.0
-    for i in range(size):
-        local = local_part[i]
-        enthalpy = work.enthalpy[i]
-        solved = stage.solved[i]
-        capacity, base = stage.capacity[i], stage.base[i]
-        for s in range(count):
-            local[s] = solved[s]
-            enthalpy[s] = capacity[s] * solved[s] + base[s]
-        background = work.background[i]
-        low, high = stage.low[i], stage.high[i]
-        for s in range(count if i >= shells.wall_node else 0):
-            theta = background[s] + solved[s]
-            if low[s] <= theta <= high[s]:
-                continue
-            rock = shells.rock[s]
-            j = stage.interval[i, s]
-            direction = 1 if theta > high[s] else -1
-            while 0 <= j + direction < tables.kirchhoff_temperature.shape[1] - 1:
-                j += direction
-                low[s], high[s] = tables.kirchhoff_temperature[rock, j], tables.kirchhoff_temperature[rock, j + 1]
-                slope = (tables.excess_enthalpy[rock, j + 1] - tables.excess_enthalpy[rock, j]) / (high[s] - low[s])
-                intercept = tables.excess_enthalpy[rock, j] - slope * low[s]
-                stage.interval[i, s] = j
-                stage.slope[i, s] = slope
-                stage.intercept[i, s] = intercept
-                new_base = shells.ice_area[i, s] * (intercept + slope * background[s] - work.undisturbed_excess[s])
-                local[s] = (enthalpy[s] - new_base) / (shells.capacity[i, s] + shells.ice_area[i, s] * slope)
-                if background[s] + local[s] <= high[s] if direction > 0 else background[s] + local[s] >= low[s]:
-                    break
-            max_error = max(max_error, abs(local[s] - solved[s]))
     wall = shells.wall_node
-    for s in range(count if wall else 0):
-        rock = shells.rock[s]
-        theta = work.background[wall, s] + local_part[wall, s]
-        j = stage.interval[wall, s]
-        offset = theta - on_interval(tables.kirchhoff_temperature[rock], tables.temperature[rock], j, theta)
-        max_error = max(max_error, abs(offset - stage.kirchhoff_offset[s]))
-        stage.kirchhoff_offset[s] = offset
-    return max_error
+    first_row = as_lanes(shells.nodes[tile])[wall, TABLE]
+    enthalpy = _enthalpy_after(shells, tile, stage, wall)
+    intercept, slope, _, _ = lines_at(shells.wall_table, shells.intervals, first_row, enthalpy)
+    if not wall:
+        return intercept, slope, intercept, slope
+    line = as_lanes(shells.near_wall[tile, stage])
+    return intercept, slope, intercept - line[wall, _INTERCEPT], slope - line[wall, _SLOPE]
+
+
+@inlined
+def _solve_tile(shells: FrozenShells, tile: int, step: int, is_new: bool) -> None:
+    """Solve a tile's `step`, and write how its temperatures respond to the load.
+
+    A step that `is_new` has had its lines read. Otherwise each stage reads those that it has reached.
+    """
+    if is_new:
+        _, _, first_offset, first_slope = _wall_lines(shells, tile, _SECOND_STAGE)
+    else:
+        _read_lines(shells, tile, step, 1.0, _FIRST_STAGE, False)
+        _, _, first_offset, first_slope = _wall_lines(shells, tile, _FIRST_STAGE)
+    first_inflow = second_inflow = _solve_stage(shells, tile)
+    _keep_first_stage(shells, tile, is_new)
+    if not is_new:
+        _read_lines(shells, tile, step, 1.0, _SECOND_STAGE, False)
+        second_inflow = _solve_stage(shells, tile)
+    wall_offset, wall_slope, offset, slope = _wall_lines(shells, tile, _SECOND_STAGE)
+    segment = as_lanes(shells.segments)
+    second_inflow = second_inflow - segment[OUTER_CONDUCTANCE, tile] * _finish_second_stage(shells, tile, is_new)
+    segment[INFLOW, tile] = (1 - GAMMA) * first_inflow + GAMMA * second_inflow
+
+    node = as_lanes(shells.nodes[tile])
+    first = as_lanes(shells.near_wall[tile, _FIRST_STAGE])
+    wall = shells.wall_node
+    own = filled(1 if wall else 0)  # the weight of the first node's own e
+    at_end = offset + own * node[0, UNLOADED] + slope * node[wall, UNLOADED]
+    per_first_heat = own * node[0, PER_FIRST_HEAT] + slope * node[wall, PER_FIRST_HEAT]
+    per_second_heat = own * node[0, PER_SECOND_HEAT] + slope * node[wall, PER_SECOND_HEAT]
+    in_first_stage = first_offset + own * first[0, _STAGE_UNLOADED] + first_slope * first[wall, _STAGE_UNLOADED]
+    first_per_heat = own * first[0, _STAGE_PER_HEAT] + first_slope * first[wall, _STAGE_PER_HEAT]
+    mean = (1 - GAMMA) * in_first_stage + GAMMA * at_end
+    at_wall = wall_offset + wall_slope * node[wall, UNLOADED]
+    for temperature, zero_load, per_first, per_second in (
+        (AT_END, at_end, per_first_heat, per_second_heat),
+        (STEP_MEAN, mean, (1 - GAMMA) * first_per_heat + GAMMA * per_first_heat, GAMMA * per_second_heat),
+        (WALL_AT_END, at_wall, wall_slope * node[wall, PER_FIRST_HEAT], wall_slope * node[wall, PER_SECOND_HEAT]),
+    ):
+        row = RESPONSE + 3 * temperature
+        segment[row, tile] = zero_load
+        segment[row + 1 + PER_LOAD, tile] = shells.stage_seconds * (per_first + per_second)
+        segment[row + 1 + PER_RAMP, tile] = shells.stage_seconds * (per_second - per_first * (1 / _EXTRAPOLATION))
+
+
+@inlined
+def _wall_error(shells: FrozenShells, tile: int, stage: int) -> float:
+    """The K by which a `stage` of the step that was last solved may miss a wall, because nodes have left their lines.
+
+    Each node's error counts as far as the wall feels the node, which by symmetry is as far as it feels the wall's heat.
+    """
+    node = as_lanes(shells.nodes[tile])
+    line = as_lanes(shells.near_wall[tile, stage])
+    second = as_lanes(shells.near_wall[tile, _SECOND_STAGE])
+    wall = shells.wall_node
+    error = filled(0)
+    for i in range(wall, shells.near_wall.shape[2]):
+        enthalpy = _enthalpy_after(shells, tile, stage, i)
+        intercept, slope, _, _ = lines_at(shells.ground_table, shells.intervals, node[i, TABLE], enthalpy)
+        missed = intercept - line[i, _INTERCEPT] + (slope - line[i, _SLOPE]) * enthalpy
+        error = greater(greater(missed, 0 - missed) * second[i, _SLOPE] * node[i, PER_SECOND_HEAT], error)
+    at_wall = second[wall, _SLOPE] * node[wall, PER_SECOND_HEAT]
+    return max_of(as_lanes(shells.segments)[IS_FROZEN, tile] * error / at_wall)
 
 
 @inner
-def end_step(
-    shells: FrozenShells,
-    tables: FreezingTables,
-    work: NewtonWorkspace,
-    progress: float,
-    zero_load_temperature: Floats,
-    response: Floats,
-) -> tuple[float, float]:
-    """Accept the step. Returns the maximum ice radius (m), and the ice beyond the undisturbed ground's (m³).
+def begin_step(shells: FrozenShells, step: int, steps: int) -> tuple[float, float]:
+    """Accept the last step, and solve this `step` unless all `steps` are done.
 
-    Changes `shells.enthalpy`, and the advective loss for the next step. Behind an interior it also writes the row
-    WALL_AT_END of `zero_load_temperature` and `response`. The melting point is interpolated in the logarithm of the
-    radius, between the last frozen shell and the next.
+    Returns the maximum ice radius (m) and the ice beyond the undisturbed ground's (m³) between the two.
     """
-    size, count = shells.local.shape
-    last = work.second
-    wall = shells.wall_node
-    for i in range(size):
-        enthalpy, accepted = shells.enthalpy[i], work.enthalpy[i]
-        for s in range(count):
-            enthalpy[s] = accepted[s]
-    if wall:  # its temperature is known by now, and responds to nothing more
-        for s in range(count):
-            temperature = work.background[wall, s] + last.solved[wall, s] - last.kirchhoff_offset[s]
-            zero_load_temperature[WALL_AT_END, shells.segment[s]] = temperature
-            response[WALL_AT_END, :, shells.segment[s]] = 0.0
-    max_radius = 0.0
-    volume = 0.0
-    for s in range(count):
-        rock = shells.rock[s]
-        undisturbed = shells.undisturbed[START, s] + progress * shells.undisturbed[CHANGE, s]
-        melting_point = tables.melting_point[rock]
-        undisturbed_ice = 0.0
-        if undisturbed < melting_point:
-            knots = tables.kirchhoff_temperature[rock]
-            undisturbed_ice = on_interval(knots, tables.ice_content[rock], interval_of(knots, undisturbed), undisturbed)
-        front = -1  # the outermost shell of the innermost ring of ice
-        ice = 0.0  # m³/m
-        for i in range(wall, size - 1):
-            theta = work.background[i, s] + shells.local[i, s]
-            j = last.interval[i, s]
-            ice -= shells.ice_area[i, s] * undisturbed_ice
-            work.advective_loss[i, s] = shells.advective_loss[i, s] * tables.unfrozen_share[rock, j + 1]
-            if theta < melting_point and shells.ice_area[i, s] > 0:
-                fraction = (theta - last.low[i, s]) / (last.high[i, s] - last.low[i, s])
-                area = shells.ice_area[i, s]
-                ice += area * (
-                    (1 - fraction) * tables.ice_content[rock, j] + fraction * tables.ice_content[rock, j + 1]
-                )
-                # Frozen ground beyond a thawed ring is a neighbour's ice, seen in this ring's mean.
-                front = i if front in (-1, i - 1) else front
-        volume += ice * shells.length[s]
-        if front >= 0 and min(shells.radius[front + 1, s], shells.max_ice_radius[s]) > max_radius:
-            within = work.background[front, s] + shells.local[front, s]
-            outer = work.background[front + 1, s] + shells.local[front + 1, s]
-            fraction = (melting_point - within) / (outer - within) if outer > melting_point else 0.5
-            radius = shells.radius[front, s] * (shells.radius[front + 1, s] / shells.radius[front, s]) ** fraction
-            max_radius = max(max_radius, min(radius, shells.max_ice_radius[s]))
-    return max_radius, volume
+    segment = as_lanes(shells.segments)
+    is_done = step == steps
+    last_begun = max(step - 1, 0) // shells.outer_steps * shells.outer_steps  # by the outer nodes
+    share_of_mean = 1 / min(shells.outer_steps, steps - last_begun) if step else 0.0
+    max_log_radius = NO_RADIUS
+    volume = -(shells.natural_ice[0] + step * shells.natural_ice[1])
+    for tile in shells.active:
+        segment[MEAN_INFLOW, tile] = segment[MEAN_INFLOW, tile] + share_of_mean * segment[INFLOW, tile]
+        if is_done or step % shells.outer_steps == 0:
+            _step_outer_nodes(shells, tile, step, min(shells.outer_steps, steps - step))
+        frozen_area = _read_lines(shells, tile, step, 0.0 if is_done else 1.0, _SECOND_STAGE, True)
+        volume += sum_of((frozen_area + segment[OUTER_FROZEN_AREA, tile]) * segment[WATER_LENGTH, tile])
+
+        front = segment[OUTER_FRONT, tile]
+        limit = segment[MAX_LOG_RADIUS, tile]
+        at_most = lesser(greater(front, as_lanes(shells.log_radius)[tile, shells.inner_count]), limit)
+        if max_of(at_most) > max_log_radius:
+            outer = segment[OUTER_KIRCHHOFF, tile]
+            front = _innermost_front(shells, tile, shells.wall_node, shells.inner_count, outer, front)
+            max_log_radius = max(max_log_radius, max_of(lesser(front, limit)))
+
+        if not is_done:
+            _solve_tile(shells, tile, step, True)
+            shells.is_corrected[tile] = False
+    return math.exp(max_log_radius) if max_log_radius > NO_RADIUS else 0.0, volume
+
+
+@inlined
+def _copy_frozen(shells: FrozenShells, row: int, by_segment: Floats) -> None:
+    """Write a `row` of `shells.segments` into `by_segment`, for the frozen segments alone."""
+    first = shells.active[0] * LANES
+    target = by_segment[first : (shells.active[-1] + 1) * LANES]
+    source = shells.by_segment[row, first:]
+    is_frozen = shells.by_segment[IS_FROZEN, first:]
+    for s in range(len(target)):
+        value = np.float64(source[s])
+        kept = target[s]
+        target[s] = value if is_frozen[s] else kept
+
+
+@inner
+def write_response(shells: FrozenShells, has_ramp: bool, zero_load_temperature: Floats, response: Floats) -> None:
+    """Write how the frozen segments respond to this step's load. What only a power ramp needs is left out without one.
+
+    `zero_load_temperature` is °C [(AT_END, STEP_MEAN, WALL_AT_END), segment], and `response` is m·K/W
+    [the same, (PER_LOAD, PER_RAMP), segment].
+    """
+    for temperature in range(len(response)):
+        if (temperature == STEP_MEAN and not has_ramp) or (temperature == WALL_AT_END and not shells.wall_node):
+            continue
+        row = RESPONSE + 3 * temperature
+        _copy_frozen(shells, row, zero_load_temperature[temperature])
+        for cause in range(2 if has_ramp else 1):
+            _copy_frozen(shells, row + 1 + cause, response[temperature, cause])
+
+
+@inner
+def correct_step(shells: FrozenShells, step: int, q_wall: Floats, power_ramp: Floats, may_repeat: bool) -> bool:
+    """Take the `step`'s load, `q_wall` and `power_ramp` [segment] in W/m. Returns whether it must be found again.
+
+    That is so if it `may_repeat`, and a tile has left its lines by more than the tolerance. It is then solved again.
+    The first stage extracts q_wall − power_ramp·γ/(1 − γ) and the second q_wall + power_ramp, so that their mean with
+    the weights 1 − γ and γ is q_wall.
+    """
+    first = shells.active[0] * LANES
+    load = q_wall[first : (shells.active[-1] + 1) * LANES]
+    ramp = power_ramp[first:]
+    first_heat = shells.by_segment[FIRST_HEAT, first:]
+    second_heat = shells.by_segment[SECOND_HEAT, first:]
+    for s in range(len(load)):
+        first_heat[s] = shells.stage_seconds * (load[s] - ramp[s] * (1 / _EXTRAPOLATION))
+        second_heat[s] = shells.stage_seconds * (load[s] + ramp[s])
+    is_repeated = False
+    for tile in shells.active:
+        error = _wall_error(shells, tile, _SECOND_STAGE) if may_repeat else 0.0
+        if may_repeat and shells.is_corrected[tile]:
+            error = max(error, _wall_error(shells, tile, _FIRST_STAGE))
+        if error > shells.tolerance:
+            _solve_tile(shells, tile, step, False)
+            shells.is_corrected[tile] = True
+            is_repeated = True
+    return is_repeated

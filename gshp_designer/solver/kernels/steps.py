@@ -6,7 +6,7 @@ In each step, a segment's temperatures are linear in its load:
 
 `q_wall` is the mean W/m that it extracts in the step. `power_ramp` is by how much the load ends above that mean, as it
 changes linearly within the step. The segments are joined into boreholes, `circuits` solves for the boreholes' powers,
-and these are distributed over the segments again. With ice, that is repeated until the linearisation holds.
+and these are distributed over the segments again. With ice, that is repeated where the linearisation has failed.
 
 Arrays are [segment] unless they say otherwise, row after row of boreholes. The index b is a borehole, s a segment and
 c a circuit.
@@ -17,11 +17,11 @@ from typing import NamedTuple
 import numpy as np
 
 from gshp_designer.arrays import Bools, Floats, Ints
-from gshp_designer.physics.ground.freezing import FreezingTables
 from gshp_designer.project.series.schedule import STILL, TEMPERATURE, Demand
 from gshp_designer.solver.kernels.channels import Channels, distribute_along_channels, join_channels
 from gshp_designer.solver.kernels.circuits import BoreholeValues, Circuits, solve_circuit
 from gshp_designer.solver.kernels.compiling import inner, lean_kernel
+from gshp_designer.solver.kernels.frozen_shells import FrozenShells
 from gshp_designer.solver.kernels.heat_pumps import HeatPumps
 from gshp_designer.solver.kernels.modes import (
     AT_END,
@@ -37,15 +37,7 @@ from gshp_designer.solver.kernels.modes import (
     remove_sink,
 )
 from gshp_designer.solver.kernels.power_ramp import ramp_power
-from gshp_designer.solver.kernels.shell_ice import (
-    FrozenShells,
-    NewtonWorkspace,
-    begin_step,
-    end_step,
-    finish_iteration,
-    linear_response,
-    start_newton,
-)
+from gshp_designer.solver.kernels.shell_ice import begin_step, correct_step, write_response
 
 ICE_RADIUS_COLUMN, ICE_VOLUME_COLUMN = range(2)
 """The columns of `StepOutput.ice`: m and m³."""
@@ -53,8 +45,7 @@ ICE_RADIUS_COLUMN, ICE_VOLUME_COLUMN = range(2)
 # The rows of `_Workspace.by_segment`.
 _Q_WALL, _POWER_RAMP, _ADMITTANCE, _WEIGHT, _Q_ADDED, _FIRST_NODE_START, _WALL_START = range(7)
 
-_NEWTON_TOLERANCE = 0.01  # K
-_MAX_ITERATIONS = 20  # heat is conserved after any number
+_MAX_PASSES = 4  # of a step with ice. Heat is conserved after any number.
 
 
 class FluidNetwork(NamedTuple):
@@ -206,6 +197,13 @@ def _record(
         fluid[b] = boreholes.fluid_temperature[b] if boreholes.power[b] or network.stores_heat else mean_wall[b]
 
 
+@inner
+def _record_ice(radius_and_volume: tuple[float, float], out: StepOutput, step: int) -> None:
+    """Write the ice after a `step` into `out`. That before the first step is not wanted."""
+    if step >= 0:
+        out.ice[step, ICE_RADIUS_COLUMN], out.ice[step, ICE_VOLUME_COLUMN] = radius_and_volume
+
+
 def run_steps(
     modes: Modes,
     network: FluidNetwork,
@@ -214,7 +212,7 @@ def run_steps(
     q_to_grid: Floats,
     demand: Demand,
     out: StepOutput,
-    ice: tuple[FrozenShells, FreezingTables] | None = None,
+    ice: FrozenShells | None = None,
 ) -> None:
     """Advance the `amplitudes` [mode, segment] and any frozen shells through the steps of `demand` [step, circuit].
 
@@ -240,8 +238,7 @@ def run_steps(
         by_segment=by_segment[3:],
         circuit_power=np.zeros(len(network.circuits.max_power)),
     )
-    ice_with_workspace = None if ice is None else (*ice, start_newton(*ice))
-    _run(modes, network, amplitudes, background, q_to_grid, demand, out, workspace, ice_with_workspace)
+    _run(modes, network, amplitudes, background, q_to_grid, demand, out, workspace, ice)
 
 
 @lean_kernel
@@ -254,7 +251,7 @@ def _run(
     demand: Demand,
     out: StepOutput,
     workspace: _Workspace,
-    ice: tuple[FrozenShells, FreezingTables, NewtonWorkspace] | None,
+    ice: FrozenShells | None,
 ) -> None:
     """The loop of `run_steps`. It is compiled twice: with ice, and without any of the branches for it."""
     count = len(q_to_grid)
@@ -306,12 +303,12 @@ def _run(
             wall[s] = wall_start[s] + progress * change[s]
         decay_step(modes, amplitudes, q_wall, at_end, wall)
         if ice is not None:
-            begin_step(*ice, progress)
+            _record_ice(begin_step(ice, step, steps), out, step - 1)
 
         # The load. Without ice, one pass is exact.
-        for _ in range(_MAX_ITERATIONS):
+        for passes_left in range(_MAX_PASSES - 1, -1, -1):
             if ice is not None:
-                linear_response(*ice, zero_load_temperature, response)
+                write_response(ice, has_ramp, zero_load_temperature, response)
                 _join_segments(network, response[AT_END, PER_LOAD], boreholes, admittance, weight)
             _sum_by_borehole(weight, at_end, boreholes.zero_load_temperature)
             if has_channels:
@@ -340,20 +337,18 @@ def _run(
                         circuits, c, circuit_power[c], boreholes, network.length, zero_load_temperature, response,
                         q_wall, power_ramp, q_added, circuit_values,
                     )  # fmt: skip
-            error = 0.0
+            is_repeated = False
             if ice is not None:
-                error = finish_iteration(*ice, q_wall, power_ramp)
-            if error < _NEWTON_TOLERANCE:
+                is_repeated = correct_step(ice, step, q_wall, power_ramp, passes_left > 0)
+            if not is_repeated:
                 break
 
-        if ice is not None:
-            ice_radius, ice_volume = end_step(*ice, progress, zero_load_temperature, response)
-            out.ice[step, ICE_RADIUS_COLUMN] = ice_radius
-            out.ice[step, ICE_VOLUME_COLUMN] = ice_volume
         if has_ramp:
             for s in range(count):
                 wall[s] -= wall_per_ramp[s] * power_ramp[s]
         _record(network, boreholes, wall, response[wall_row, PER_LOAD], q_wall, out, step)
 
+    if ice is not None:
+        _record_ice(begin_step(ice, steps, steps), out, steps - 1)
     apply_load(modes, amplitudes, q_wall, power_ramp, step_mean, False)
     remove_sink(modes, amplitudes, q_to_grid, -1.0, start, wall_start)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from gshp_designer.solver import kernels
 
-DECORATORS = {"kernel", "lean_kernel", "inner"}
+DECORATORS = {"kernel", "lean_kernel", "inner", "inlined"}
 
 NO_PHYSICS = {
     ("circuits", "_borehole_at"): "It looks up an index.",

@@ -1,183 +1,239 @@
-"""Freezing shells against a general root finder on the two stages of each step."""
+"""Freezing shells in tiles, against chains whose stages are iterated to convergence in double precision."""
+
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
+from gshp_designer.physics.borehole.pipes import Interior
+from gshp_designer.physics.ground.freezing import freezing_tables
 from gshp_designer.project.series.schedule import POWER, STILL
-from gshp_designer.solver.kernels import shell_ice
-from gshp_designer.solver.kernels.modes import AT_END, PER_LOAD, PER_RAMP, STEP_MEAN, WALL_AT_END
-from gshp_designer.solver.kernels.shell_ice import GAMMA
+from gshp_designer.project.site.rock import Rock
+from gshp_designer.solver.borehole.radial import build_radial_model, shell_radii
+from gshp_designer.solver.ice.background import BackgroundInterpolator, BackgroundTemperature
+from gshp_designer.solver.ice.enthalpy_tables import enthalpy_tables
+from gshp_designer.solver.ice.tiles import ShellTiles
+from gshp_designer.solver.kernels import frozen_shells, shell_ice, shell_tiles, steps
+from gshp_designer.solver.kernels.modes import PER_LOAD, PER_RAMP
+from tests.references.iterated_step import IteratedChain
 from tests.solver.kernels import borefield as b
-from tests.solver.kernels.checking import TABLES, checks, look_up, solve
+from tests.solver.kernels.checking import ROCKS, TABLES, checks, look_up
 
-SEGMENTS = np.array([4, 7, 10, 13])  # all that the circuit with an equal load has; a segment's rock is its kind
-STAGE_SECONDS = GAMMA * b.SECONDS
-Q_TO_GRID = 12.0
+CHOSEN = np.array([4, 7, 10, 13])  # all that the circuit with an equal load has; a segment's rock is its kind
+IS_CHOSEN = np.isin(np.arange(b.LENGTH.size), CHOSEN)
+CELL_WIDTH = 1.5
+INTERIOR = Interior(capacity=np.array([8e3, 4e3, 2e4, 2e4, 1e4]), conductance=np.array([120.0, 60, 50, 70]))
+NO_BLOCKAGE = np.array([np.zeros(b.LENGTH.size), np.full(b.LENGTH.size, np.log(0.06))])
+with_and_without_interior = pytest.mark.parametrize("interior", [None, INTERIOR], ids=["no interior", "interior"])
 
 
-class Segment:
-    """The reference for one segment. Its state is the enthalpy of its nodes in J/m."""
+class Field:
+    """The small borefield with real shells, as tiles and as iterated chains. Its modes are its nodes."""
 
-    def __init__(self, chain, rock, undisturbed, rng):
-        self.chain, self.rock = chain, rock
-        self.ice_area = chain.area * rng.uniform(0.7, 1, b.NODES) * (np.arange(b.NODES) >= chain.wall_node)
-        self.ice_area[-1] = 0
-        self.undisturbed = np.array([undisturbed, -0.1])  # start, and change
-        self.background = np.array([np.linspace(0.8, 1.5, b.NODES), rng.uniform(-0.2, 0, b.NODES)])
-        self.local = np.linspace(-2.5, 0, b.NODES) * rng.uniform(0.7, 1)
-        self.progress = 0.0
-        self.enthalpy = self.enthalpy_at(self.local, 0.0)
-
-    def kirchhoff(self, local, progress):
-        return [1, progress] @ self.background + local
-
-    def beyond_undisturbed(self, table, local, progress):
-        undisturbed = look_up(table, self.rock, [1, progress] @ self.undisturbed)
-        return self.ice_area * (look_up(table, self.rock, self.kirchhoff(local, progress)) - undisturbed)
-
-    def enthalpy_at(self, local, progress):
-        return self.chain.capacity * local + self.beyond_undisturbed(TABLES.excess_enthalpy, local, progress)
-
-    def temperatures(self, local, progress):
-        """°C of the first node, and of the wall. An interior conducts as if it were unfrozen."""
-        kirchhoff = self.kirchhoff(local, progress)
-        wall = look_up(TABLES.temperature, self.rock, kirchhoff[self.chain.wall_node])
-        return wall + kirchhoff[0] - kirchhoff[self.chain.wall_node], wall
-
-    def stages(self, q_wall, ramp, progress):
-        """The local parts after both stages of a step that ends at this `progress`."""
-        chain = self.chain
-        # The water that still flows is that at the warm end of each shell's interval, at the start of the step.
-        knot = np.searchsorted(TABLES.kirchhoff_temperature[self.rock], self.kirchhoff(self.local, self.progress))
-        matrix = chain.conduction + np.diag(chain.advective_loss * TABLES.unfrozen_share[self.rock, knot])
-
-        def gain(local, load):
-            return b.SECONDS * (Q_TO_GRID * chain.sink - matrix @ local - load * np.eye(b.NODES)[0])
-
-        def stage(known, load):
-            return solve(lambda u: (known + GAMMA * gain(u, load) - self.enthalpy_at(u, progress)) / 1e6, self.local)
-
-        first_load = q_wall - ramp * GAMMA / (1 - GAMMA)
-        first = stage(self.enthalpy, first_load)
-        return first, stage(self.enthalpy + (1 - GAMMA) * gain(first, first_load), q_wall + ramp)
-
-    def first_node(self, q_wall, ramp, progress):
-        """°C at the end of a step, and on average."""
-        first, second = (self.temperatures(local, progress)[0] for local in self.stages(q_wall, ramp, progress))
-        return np.array([second, (1 - GAMMA) * first + GAMMA * second])
-
-    def step(self, q_wall, ramp, progress):
-        self.local = self.stages(q_wall, ramp, progress)[1]
-        self.progress = progress
-        self.enthalpy = self.enthalpy_at(self.local, progress)
-
-    def ice(self):
-        """m³/m beyond the undisturbed ground's, and the radius at which the melting point is first passed."""
-        in_ground = slice(self.chain.wall_node, None)
-        kirchhoff = self.kirchhoff(self.local, self.progress)[in_ground]
-        thawed = np.argmax(kirchhoff >= TABLES.melting_point[self.rock])
-        around = slice(thawed - 1, thawed + 1)
-        log_radii = np.log(self.chain.radii[in_ground])
-        radius = (
-            np.exp(np.interp(TABLES.melting_point[self.rock], kirchhoff[around], log_radii[around])) if thawed else 0
+    def __init__(self, interior, step_count, rocks=ROCKS, undisturbed=(2.0, -0.2, 1.0, -0.7), flow=2.0, wall=-2.5):
+        """The wall starts so many K from the background. By default, two segments lie in naturally frozen ground."""
+        rng = np.random.default_rng(1)
+        count = b.LENGTH.size
+        self.step_count = step_count
+        self.tables = tables = freezing_tables(rocks)
+        radii = shell_radii(0.06, CELL_WIDTH, 28)
+        radials = [
+            build_radial_model(radii, CELL_WIDTH, rock.conductivity, rock.heat_capacity, flow, interior)
+            for rock in rocks[:2]
+        ]
+        self.wall_node = wall_node = radials[0].wall_node
+        in_nodes = np.maximum(np.arange(wall_node + 28) - wall_node, 0)
+        self.local = np.outer(np.log(radii[in_nodes] / 1.0).clip(max=0) / np.log(0.06), rng.uniform(0.7, 1, count) * wall)
+        shells = SimpleNamespace(
+            materials=SimpleNamespace(rock=b.KIND, rocks=rocks),
+            materials_version=0,
+            kind=b.KIND,
+            radials=radials,
+            wall_node=wall_node,
+            shell_count=28,
+            node_radii=radii[None],
+            step_seconds=b.SECONDS,
+            modes=b.make_modes(b.make_chains(wall_node), b.KIND),
+            q_to_grid=np.full(count, 12.0),
+            pending_heat=np.zeros(count),
+            to_nodes=lambda _, local: np.copyto(local, self.local),
+            from_nodes=lambda _, local: np.copyto(self.local, local),
         )
-        return self.beyond_undisturbed(TABLES.ice_content, self.local, self.progress).sum(), radius
+        self.shells = shells
+        self.interpolator = BackgroundInterpolator(CELL_WIDTH, shells)
+        ground = np.full(count, 5.0)
+        ground[CHOSEN] = undisturbed
+        rings = np.outer([0.8, 1.0, 1.5], np.ones(count))
+        self.backgrounds = (
+            BackgroundTemperature(ground, rings, np.full(count, 0.1), np.full(count, -0.05)),
+            BackgroundTemperature(ground - 0.1, rings - rng.uniform(0, 0.1, rings.shape), np.zeros(count), np.zeros(count)),
+        )
+        before, after = (
+            (self.interpolator.smooth_part(at, slice(None)) + self.interpolator.corrections(at, slice(None)))[in_nodes]
+            for at in self.backgrounds
+        )
+        # The shares that may freeze are among those that the tables have.
+        areas = np.column_stack([radials[kind].capacity / rocks[kind].heat_capacity for kind in b.KIND])
+        ice_area = areas * rng.integers(170, 241, areas.shape) / 240
+        ice_area[:wall_node] = ice_area[-4:] = 0
+        self.chains = [
+            IteratedChain(
+                b.SECONDS, wall_node, radii[in_nodes], radial.capacity, radial.conductance, radial.advective_loss,
+                12.0 * radial.sink_share, ice_area[:, s], *(table[b.KIND[s]] for table in (
+                    tables.melting_point, tables.kirchhoff_temperature, tables.temperature, tables.excess_enthalpy,
+                    tables.ice_content, tables.unfrozen_share,
+                )),
+                background=np.array([before[:, s], (after[:, s] - before[:, s]) / step_count]),
+                undisturbed=np.array([ground[s], -0.1 / step_count]),
+                local=self.local[:, s].copy(),
+            )
+            for s in CHOSEN
+            for radial in [radials[b.KIND[s]]]
+        ]  # fmt: skip
+        self.excess_enthalpy = np.zeros_like(self.local)
+        self.excess_enthalpy[:, CHOSEN] = self.of_chains(lambda chain: chain.beyond_undisturbed(chain.excess_enthalpy))
+        self.tiles = ShellTiles(shells, tables, ice_area, b.LENGTH.ravel(), np.full(count, 1.0))
+
+    def of_chains(self, value_of):
+        return np.column_stack([value_of(chain) for chain in self.chains])
+
+    def fill(self, blockage=NO_BLOCKAGE):
+        arguments = (IS_CHOSEN, self.interpolator, self.backgrounds, self.step_count, self.excess_enthalpy, blockage)
+        return self.tiles.fill(*arguments)
+
+    def run(self, loads, frozen):
+        """The output of the compiled time loop, under these `loads` in W/m."""
+        chains = b.make_chains(self.wall_node)
+        network = b.make_network(chains)
+        demand = b.make_demand([[STILL, POWER]] * len(loads), [[0, q * network.circuits.total_length[1]] for q in loads])
+        nothing = np.zeros((b.NODES, b.LENGTH.size))
+        return b.run(chains, network, nothing.copy(), nothing[:2], nothing[0], demand, frozen)
+
+    def iterate(self, loads):
+        """The chains' fluid [step, borehole], wall [step, chosen], ice radius [step] and ice volume [step]."""
+        length = b.LENGTH.sum(axis=0)
+        rows = []
+        for q_wall in loads:
+            first_node = np.zeros(b.LENGTH.size)
+            first_node[CHOSEN], _, wall = self.of_chains(lambda chain, q=q_wall: chain.step(q))
+            fluid = b.by_borehole(first_node) / length - q_wall * (b.R_B_STEADY + b.R_FLOW_DEPENDENT * length)
+            ice = self.of_chains(lambda chain: chain.beyond_undisturbed(chain.ice_content)).sum(axis=0)
+            radius = min(max(chain.ice_radius() for chain in self.chains), 1.0)
+            rows.append((fluid[b.CIRCUIT == 1], wall, radius, ice @ b.LENGTH.ravel()[CHOSEN]))
+        return map(np.array, zip(*rows, strict=True))
 
 
-def make_segments(chains):
-    """Two of the four lie in ground that is frozen by nature."""
-    rng = np.random.default_rng(1)
-    undisturbed = [2.0, -0.2, 1.0, -0.7]
-    return [Segment(chains[kind], kind, t, rng) for kind, t in zip(b.KIND[SEGMENTS], undisturbed, strict=True)]
+@checks(frozen_shells, "lines_at")
+def test_the_tables_over_enthalpy_follow_the_freezing_tables_within_a_quarter_of_an_interval():
+    rng = np.random.default_rng(0)
+    rock = np.arange(16) % 3
+    heat_capacity = np.array([rock.heat_capacity for rock in ROCKS])
+    tables = enthalpy_tables(TABLES, heat_capacity, rock, np.full((1, 16), 1e5), rng.uniform(0, 0.035, (1, 16)))
+    zero = np.array([-0.3, 0, 0])[rock]
+    for kirchhoff in (*rng.uniform(-2, 1, (30, 16)), *rng.uniform(-150, 50, (5, 16))):
+        excess, temperature = (
+            np.array([look_up(table, *pair) for pair in zip(rock, kirchhoff, strict=True)])
+            for table in (TABLES.excess_enthalpy, TABLES.temperature)
+        )
+        enthalpy = kirchhoff - zero + tables.ice_area[0] * excess / 1e5
+        for table, expected in ((tables.ground, kirchhoff - zero), (tables.wall, temperature)):
+            intercept, slope, _, _ = frozen_shells.lines_at(table, tables.intervals, tables.first_row[0], enthalpy)
+            assert intercept + slope * enthalpy == pytest.approx(expected, abs=0.25 / frozen_shells.INTERVALS_PER_KELVIN)
 
 
-def make_shells(segments, max_ice_radius=np.inf):
-    def columns(value_of):
-        return np.column_stack([value_of(segment) for segment in segments])
-
-    return shell_ice.FrozenShells(
-        stage_seconds=STAGE_SECONDS,
-        wall_node=segments[0].chain.wall_node,
-        segment=SEGMENTS,
-        rock=b.KIND[SEGMENTS],
-        length=b.LENGTH.ravel()[SEGMENTS],
-        max_ice_radius=np.full(len(segments), max_ice_radius),
-        undisturbed=columns(lambda s: s.undisturbed),
-        radius=columns(lambda s: s.chain.radii),
-        capacity=columns(lambda s: s.chain.capacity),
-        ice_area=columns(lambda s: s.ice_area),
-        conductance=STAGE_SECONDS * columns(lambda s: s.chain.conductance),
-        advective_loss=STAGE_SECONDS * columns(lambda s: s.chain.advective_loss),
-        sink=STAGE_SECONDS * Q_TO_GRID * columns(lambda s: s.chain.sink),
-        background=columns(lambda s: s.background[0]),
-        background_change=columns(lambda s: s.background[1]),
-        local=columns(lambda s: s.local),
-        enthalpy=columns(lambda s: s.enthalpy),
-    )
-
-
-def ice_of(segments):
-    """The maximum radius in m, and the volume in m³."""
-    per_metre, radii = np.transpose([segment.ice() for segment in segments])
-    return radii.max(), per_metre @ b.LENGTH.ravel()[SEGMENTS]
-
-
-@checks(shell_ice, "_find_intervals", "begin_step", "_factorise", "_solve", "_first_node", "linear_response")
-@checks(shell_ice, "finish_iteration", "_invert_enthalpy", "end_step")
-@pytest.mark.parametrize("wall_node", [0, 4], ids=["no interior", "interior"])
-def test_newtons_method_converges_to_both_stages_and_to_their_response(wall_node):
-    segments = make_segments(b.make_chains(wall_node))
-    shells = make_shells(segments)
-    work = shell_ice.start_newton(shells, TABLES)
-    zero_load = np.zeros((3, b.LENGTH.size))
+@checks(shell_ice, "_enthalpy_after", "_drift", "_read_lines", "_solve_chain", "_solve_stage", "_keep_first_stage")
+@checks(shell_ice, "_finish_second_stage", "_wall_lines", "_solve_tile", "_wall_error", "begin_step", "_copy_frozen")
+@checks(shell_ice, "write_response", "correct_step")
+@with_and_without_interior
+def test_a_corrected_step_responds_to_its_load_and_its_ramp_as_the_iterated_one(interior):
+    field = Field(interior, step_count=2)
+    frozen = field.fill()._replace(tolerance=1e-3)
+    zero_load = np.full((3, b.LENGTH.size), 7.0)
     response = np.ones((3, 2, b.LENGTH.size))
     q_wall, ramp = np.zeros((2, b.LENGTH.size))
-    for progress, loads in ((0.5, [[90, 60, -40, 75], [-9, 5, 4, 0]]), (1.0, [[-70, 80, 120, 20], [6, -12, 0, 7]])):
-        q_wall[SEGMENTS], ramp[SEGMENTS] = loads
-        shell_ice.begin_step(shells, TABLES, work, progress)
-        for _ in range(50):
-            shell_ice.linear_response(shells, TABLES, work, zero_load, response)
-            if shell_ice.finish_iteration(shells, TABLES, work, q_wall, ramp) < 1e-10:
-                break
-        ice = shell_ice.end_step(shells, TABLES, work, progress, zero_load, response)
+    rows = 3 if interior else 2  # without an interior, the first node is the wall
+    for step, loads in enumerate(([[90, 60, -40, 75], [-9, 5, 4, 0]], [[-70, 80, 120, 20], [6, -12, 0, 7]])):
+        q_wall[CHOSEN], ramp[CHOSEN] = loads
+        shell_ice.begin_step(frozen, step, 2)
+        passes = 0
+        while shell_ice.correct_step(frozen, step, q_wall, ramp, passes < 10):
+            passes += 1
+        shell_ice.write_response(frozen, True, zero_load, response)
 
-        for segment, s in zip(segments, SEGMENTS, strict=True):
-            at_end_and_mean = segment.first_node(q_wall[s], ramp[s], progress)
-            lines = response[[AT_END, STEP_MEAN], :, s]
-            found = zero_load[[AT_END, STEP_MEAN], s] - lines @ [q_wall[s], ramp[s]]
-            assert found == pytest.approx(at_end_and_mean, abs=1e-6)
-            if not wall_node:  # behind an interior, the response leaves out the change of the wall's Kirchhoff offset
-                for cause, (more, steeper) in ((PER_LOAD, (1e-2, 0)), (PER_RAMP, (0, 1e-2))):
-                    changed = segment.first_node(q_wall[s] + more, ramp[s] + steeper, progress)
-                    assert lines[:, cause] == pytest.approx((at_end_and_mean - changed) / 1e-2, abs=1e-6)
-            segment.step(q_wall[s], ramp[s], progress)
-            if wall_node:
-                assert zero_load[WALL_AT_END, s] == pytest.approx(segment.temperatures(segment.local, progress)[1])
-                assert not response[WALL_AT_END, :, s].any()
-        assert shells.local == pytest.approx(make_shells(segments).local, abs=1e-6)
-        assert shells.enthalpy == pytest.approx(make_shells(segments).enthalpy, abs=0.1)
-        assert ice == pytest.approx(ice_of(segments))
+        assert 0 < passes < 10
+        found = zero_load - response[:, PER_LOAD] * q_wall - response[:, PER_RAMP] * ramp
+        expected = [chain.step(q_wall[s], ramp[s]) for chain, s in zip(field.chains, CHOSEN, strict=True)]
+        assert found[:rows, CHOSEN] == pytest.approx(np.transpose(expected)[:rows], abs=0.01)
+        assert (found[:, ~IS_CHOSEN] == 7).all()
 
 
-@pytest.mark.parametrize(("wall_node", "max_ice_radius"), [(0, np.inf), (4, 0.12)], ids=["no interior", "interior"])
-def test_the_compiled_loop_steps_frozen_segments_within_newtons_tolerance(wall_node, max_ice_radius):
-    chains = b.make_chains(wall_node)
-    segments = make_segments(chains)
-    shells = make_shells(segments, max_ice_radius)
-    network = b.make_network(chains)
-    loads = [70.0, 90.0, -30.0, 50.0]  # W/m
-    demand = b.make_demand([[STILL, POWER]] * 4, [[0, q * network.circuits.total_length[1]] for q in loads])
-    nothing = np.zeros((b.NODES, b.LENGTH.size))
-    out = b.run(chains, network, nothing.copy(), nothing[:2], nothing[0], demand, (shells, TABLES))
+@checks(shell_ice, "_step_outer_nodes", "_innermost_front")
+@checks(frozen_shells, "log_front_radius")
+@checks(shell_tiles, "fill_tiles", "read_tiles")
+@checks(steps, "_record_ice")
+@with_and_without_interior
+def test_the_compiled_loop_steps_frozen_segments_as_the_iterated_step(interior):
+    loads = [70.0, 90.0, -30.0, 50.0, 0.0, 0.0, 60.0, 60.0, 60.0, 20.0]  # two and a half steps of the outer nodes
+    field = Field(interior, len(loads))
+    before = field.excess_enthalpy.sum(axis=0)
+    out = field.run(loads, field.fill())
+    field.tiles.read(len(loads), field.excess_enthalpy)
 
-    for step, q_wall in enumerate(loads):
-        first_node, wall = np.zeros((2, b.LENGTH.size))
-        for segment, s in zip(segments, SEGMENTS, strict=True):
-            segment.step(q_wall, 0, (step + 1) / len(loads))
-            first_node[s], wall[s] = segment.temperatures(segment.local, segment.progress)
-        length = b.LENGTH.sum(axis=0)
-        fluid = b.by_borehole(first_node) / length - q_wall * (b.R_B_STEADY + b.R_FLOW_DEPENDENT * length)
-        radius, volume = ice_of(segments)
-        assert out.segment_wall_temperature[step] == pytest.approx(wall, abs=0.01)
-        assert out.fluid_temperature[step, b.CIRCUIT == 1] == pytest.approx(fluid[b.CIRCUIT == 1], abs=0.01)
-        assert out.ice[step] == pytest.approx([min(radius, max_ice_radius), volume], rel=2e-3)
+    fluid, wall, radius, volume = field.iterate(loads)
+    assert out.segment_wall_temperature[:, CHOSEN] == pytest.approx(wall, abs=0.05)
+    assert out.fluid_temperature[:, b.CIRCUIT == 1] == pytest.approx(fluid, abs=0.03)
+    assert out.ice[-1] == pytest.approx([radius[-1], volume[-1]], rel=0.01)
+    assert out.ice[:, 1] == pytest.approx(volume, abs=0.03 * np.abs(volume).max())
+    assert field.local[:, CHOSEN] == pytest.approx(field.of_chains(lambda chain: chain.local), abs=0.03)
+    excess = field.of_chains(lambda chain: chain.beyond_undisturbed(chain.excess_enthalpy)).sum(axis=0)
+    assert field.excess_enthalpy.sum(axis=0)[CHOSEN] == pytest.approx(excess, rel=0.01)
+    assert field.shells.pending_heat == pytest.approx(field.excess_enthalpy.sum(axis=0) - before)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_any_curve_under_any_schedule_stays_with_the_iterated_step(seed):
+    rng = np.random.default_rng(seed)
+    curves = (
+        {"kind": "exponential", "steepness": 10 ** rng.uniform(-0.3, 1.5)},
+        {"kind": "linear", "freezing_range": 10 ** rng.uniform(-1.5, 0.5), "melting_point": -0.2},
+    )
+    soil = {"conductivity": rng.uniform(1, 2.5), "heat_capacity": 2.6e6, "porosity": rng.uniform(0.05, 0.45)}
+    rocks = [Rock.model_validate(soil | {"freezing": curve}) for curve in curves]
+    period = rng.integers(2, 16)
+    loads = rng.uniform(40, 70) * (np.arange(96) % period < rng.integers(period // 2, period))
+    field = Field(INTERIOR if seed % 2 else None, len(loads), rocks, rng.uniform(0.2, 1, 4), flow=0.0, wall=0.0)
+    out = field.run(loads, field.fill())
+
+    fluid, _, radius, volume = field.iterate(loads)
+    assert volume.max() > 0.05
+    assert out.fluid_temperature[:, b.CIRCUIT == 1] == pytest.approx(fluid, abs=0.05)
+    assert out.ice.max(axis=0) == pytest.approx([radius.max(), volume.max()], rel=0.03)
+
+
+@checks(shell_tiles, "read_blockage")
+@with_and_without_interior
+def test_ice_raises_the_steady_resistance_by_the_water_that_it_has_frozen(interior):
+    field = Field(interior, step_count=1, undisturbed=(0.5, 0.1, 3.0, 0.0), flow=20.0)
+    field.run([30.0], field.fill())
+    log_radius, added = field.tiles.fronts()
+
+    for chain, s in zip(field.chains, CHOSEN, strict=True):
+        chain.step(30.0)
+        load = (np.arange(len(chain.sink)) == chain.wall_node) - chain.sink / 12
+        shares = (chain.look_up(chain.unfrozen_share, chain.kirchhoff), 1.0)
+        frozen, thawed = (np.linalg.solve(chain.stiffness(share), load)[chain.wall_node] for share in shares)
+        assert added[s] == pytest.approx(frozen - thawed, rel=0.02, abs=1e-6)
+        assert np.exp(log_radius[s]) == pytest.approx(chain.ice_radius(), rel=0.01)
+    assert added[CHOSEN].max() > 0.01
+
+
+@checks(shell_tiles, "_set_conductances")
+@pytest.mark.parametrize("radius", [0.06, 0.2, 0.75])
+def test_the_wall_feels_the_whole_resistance_of_the_blockage(radius):
+    field = Field(INTERIOR, step_count=1, flow=0.0)
+    frozen = field.fill(np.outer([0.04, np.log(radius)], np.ones(b.LENGTH.size)))
+    chain = field.chains[0]
+    load = (np.arange(len(chain.sink)) == chain.wall_node) - chain.sink / 12
+    without = np.linalg.solve(chain.stiffness(1.0), load)[chain.wall_node]
+    chain.conductance = frozen.nodes[0, :, frozen_shells.CONDUCTANCE, CHOSEN[0]].astype(float) / frozen.stage_seconds
+    assert np.linalg.solve(chain.stiffness(1.0), load)[chain.wall_node] - without == pytest.approx(0.04, rel=1e-3)
