@@ -66,7 +66,9 @@ class IteratedChain:
             residual = known + gain - GAMMA * self.seconds * stiffness @ local - enthalpy
             if np.abs(residual).max() < 1e-3:
                 return local, enthalpy
-            enthalpy = enthalpy + np.linalg.solve(np.eye(len(nodes)) + GAMMA * self.seconds * stiffness * slope, residual)
+            enthalpy = enthalpy + np.linalg.solve(
+                np.eye(len(nodes)) + GAMMA * self.seconds * stiffness * slope, residual
+            )
         raise AssertionError("the reference has not converged")
 
     def _temperatures(self, local):

@@ -11,6 +11,7 @@ import numpy as np
 from gshp_designer.arrays import Bools, Floats, Ints, Singles, aligned_zeros
 from gshp_designer.physics.ground.freezing import FreezingTables
 from gshp_designer.project.base.dates import HOUR
+from gshp_designer.project.site.rock import Rock
 from gshp_designer.solver.borehole.grouping import groups_of, spans_of
 from gshp_designer.solver.borehole.shells import Shells
 from gshp_designer.solver.ice.background import BackgroundInterpolator, BackgroundTemperature
@@ -23,7 +24,7 @@ from gshp_designer.solver.kernels.shell_ice import GAMMA
 from gshp_designer.solver.kernels.shell_tiles import BACKGROUND_PARTS, TileInputs
 
 _TOLERANCE = 0.05  # K, see `FrozenShells.tolerance`
-_FELT_DEPTHS = 2  # √(α·t) from the wall. Of what happens further out, it feels less than a sixth within the time t.
+_FELT_DEPTHS = 2.5  # √(α·t) from the wall. Of what happens further out, it feels less than a tenth within the time t.
 _OUTER_STEP = 4 * HOUR
 
 
@@ -94,7 +95,7 @@ class ShellTiles:
         """How many nodes, from the first on, the wall feels within these `seconds`. That leaves at least two."""
         shells = self._shells
         rocks = [shells.materials.rocks[rock] for rock in np.unique(self._rock)]
-        diffusivity = max(rock.horizontal_conductivity / rock.heat_capacity for rock in rocks)
+        diffusivity = max(map(_max_diffusivity, rocks))
         depth = _FELT_DEPTHS * math.sqrt(diffusivity * seconds)
         radii = shells.node_radii[:, :-1]
         felt = (radii - radii[:, :1] < depth).sum(axis=1).max()
@@ -218,6 +219,12 @@ class ShellTiles:
         self._frozen.by_segment[frozen_shells.EXCESS_CHANGE, : len(change)] = change
         before, after = ice_content @ self._counted_volume
         self._frozen.natural_ice[:] = before, (after - before) / steps
+
+
+def _max_diffusivity(rock: Rock) -> float:
+    """The greater of a rock's diffusivities in plan, frozen and unfrozen, in m²/s."""
+    frozen_ratio = rock.frozen_conductivity / rock.conductivity * rock.heat_capacity / rock.frozen_heat_capacity
+    return max(frozen_ratio, 1) * rock.horizontal_conductivity / rock.heat_capacity
 
 
 def _spans_where(is_wanted: Bools, kind: Ints) -> Ints:

@@ -40,6 +40,8 @@ from gshp_designer.solver.kernels.frozen_shells import (
     FIRST_HEAT,
     ICE_AREA,
     INFLOW,
+    INFLOW_PER_FIRST_HEAT,
+    INFLOW_PER_SECOND_HEAT,
     INVERSE_CAPACITY,
     IS_FROZEN,
     MAX_LOG_RADIUS,
@@ -249,7 +251,7 @@ def _step_outer_nodes(shells: FrozenShells, tile: int, step: int, count: int) ->
 
 @inlined
 def _solve_stage(shells: FrozenShells, tile: int) -> Lanes:
-    """`_solve_chain` for the inner nodes. The load does not reach the last of them within a step."""
+    """`_solve_chain` for the inner nodes."""
     segment = as_lanes(shells.segments)
     return _solve_chain(
         shells, tile, 0, shells.inner_count, segment[OUTER_CONDUCTANCE, tile], segment[OUTER_LOCAL, tile]
@@ -272,11 +274,11 @@ def _keep_first_stage(shells: FrozenShells, tile: int, is_new: bool) -> None:
 
 
 @inlined
-def _finish_second_stage(shells: FrozenShells, tile: int, is_new: bool) -> Lanes:
+def _finish_second_stage(shells: FrozenShells, tile: int, is_new: bool) -> tuple[Lanes, Lanes]:
     """Add to the stage just solved its response to (1 − γ)/γ times the heat that the first stage brought.
 
     Writes the enthalpy temperatures at the step's end, as lines over Q₁ and Q₂. Returns the K that it added to the
-    last node.
+    last node: without a load, and per J/m given in the first stage.
     """
     node = as_lanes(shells.nodes[tile])
     work = as_lanes(shells.workspace)
@@ -301,7 +303,7 @@ def _finish_second_stage(shells: FrozenShells, tile: int, is_new: bool) -> Lanes
         node[i, UNLOADED] = node[i, AT_START] + per_kelvin * (work[i, _CHANGE] + unloaded)
         node[i, PER_FIRST_HEAT] = per_kelvin * per_heat
         node[i, PER_SECOND_HEAT] = per_kelvin * work[i, _UNIT]
-    return unloaded
+    return unloaded, per_heat
 
 
 @inlined
@@ -334,14 +336,20 @@ def _solve_tile(shells: FrozenShells, tile: int, step: int, is_new: bool) -> Non
         _read_lines(shells, tile, step, 1.0, _FIRST_STAGE, False)
         _, _, first_offset, first_slope = _wall_lines(shells, tile, _FIRST_STAGE)
     first_inflow = second_inflow = _solve_stage(shells, tile)
+    work = as_lanes(shells.workspace)
+    last = shells.inner_count - 1
+    first_unit = work[last, _UNIT] * (1 - GAMMA)
     _keep_first_stage(shells, tile, is_new)
     if not is_new:
         _read_lines(shells, tile, step, 1.0, _SECOND_STAGE, False)
         second_inflow = _solve_stage(shells, tile)
     wall_offset, wall_slope, offset, slope = _wall_lines(shells, tile, _SECOND_STAGE)
     segment = as_lanes(shells.segments)
-    second_inflow = second_inflow - segment[OUTER_CONDUCTANCE, tile] * _finish_second_stage(shells, tile, is_new)
-    segment[INFLOW, tile] = (1 - GAMMA) * first_inflow + GAMMA * second_inflow
+    added, added_per_heat = _finish_second_stage(shells, tile, is_new)
+    conductance = segment[OUTER_CONDUCTANCE, tile]
+    segment[INFLOW, tile] = (1 - GAMMA) * first_inflow + GAMMA * (second_inflow - conductance * added)
+    segment[INFLOW_PER_FIRST_HEAT, tile] = conductance * (first_unit + GAMMA * added_per_heat)
+    segment[INFLOW_PER_SECOND_HEAT, tile] = conductance * GAMMA * work[last, _UNIT]
 
     node = as_lanes(shells.nodes[tile])
     first = as_lanes(shells.near_wall[tile, _FIRST_STAGE])
@@ -398,7 +406,9 @@ def begin_step(shells: FrozenShells, step: int, steps: int) -> tuple[float, floa
     max_log_radius = NO_RADIUS
     volume = -(shells.natural_ice[0] + step * shells.natural_ice[1])
     for tile in shells.active:
-        segment[MEAN_INFLOW, tile] = segment[MEAN_INFLOW, tile] + share_of_mean * segment[INFLOW, tile]
+        inflow = segment[INFLOW, tile] + segment[FIRST_HEAT, tile] * segment[INFLOW_PER_FIRST_HEAT, tile]
+        inflow = inflow + segment[SECOND_HEAT, tile] * segment[INFLOW_PER_SECOND_HEAT, tile]
+        segment[MEAN_INFLOW, tile] = segment[MEAN_INFLOW, tile] + share_of_mean * inflow
         if is_done or step % shells.outer_steps == 0:
             _step_outer_nodes(shells, tile, step, min(shells.outer_steps, steps - step))
         frozen_area = _read_lines(shells, tile, step, 0.0 if is_done else 1.0, _SECOND_STAGE, True)

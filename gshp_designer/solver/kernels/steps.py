@@ -45,7 +45,7 @@ ICE_RADIUS_COLUMN, ICE_VOLUME_COLUMN = range(2)
 # The rows of `_Workspace.by_segment`.
 _Q_WALL, _POWER_RAMP, _ADMITTANCE, _WEIGHT, _Q_ADDED, _FIRST_NODE_START, _WALL_START = range(7)
 
-_MAX_PASSES = 4  # of a step with ice. Heat is conserved after any number.
+_MAX_PASSES = 8  # of a step with ice. Heat is conserved after any number.
 
 
 class FluidNetwork(NamedTuple):

@@ -5,7 +5,15 @@ import numpy as np
 import pytest
 
 from gshp_designer.solver.kernels.lanes import (
-    LANES, as_lanes, filled, greater, lesser, look_up, max_of, sum_of, where_negative,
+    LANES,
+    as_lanes,
+    filled,
+    greater,
+    lesser,
+    look_up,
+    max_of,
+    sum_of,
+    where_negative,
 )
 
 

@@ -43,7 +43,9 @@ class Field:
         ]
         self.wall_node = wall_node = radials[0].wall_node
         in_nodes = np.maximum(np.arange(wall_node + 28) - wall_node, 0)
-        self.local = np.outer(np.log(radii[in_nodes] / 1.0).clip(max=0) / np.log(0.06), rng.uniform(0.7, 1, count) * wall)
+        self.local = np.outer(
+            np.log(radii[in_nodes] / 1.0).clip(max=0) / np.log(0.06), rng.uniform(0.7, 1, count) * wall
+        )
         shells = SimpleNamespace(
             materials=SimpleNamespace(rock=b.KIND, rocks=rocks),
             materials_version=0,
@@ -66,7 +68,9 @@ class Field:
         rings = np.outer([0.8, 1.0, 1.5], np.ones(count))
         self.backgrounds = (
             BackgroundTemperature(ground, rings, np.full(count, 0.1), np.full(count, -0.05)),
-            BackgroundTemperature(ground - 0.1, rings - rng.uniform(0, 0.1, rings.shape), np.zeros(count), np.zeros(count)),
+            BackgroundTemperature(
+                ground - 0.1, rings - rng.uniform(0, 0.1, rings.shape), np.zeros(count), np.zeros(count)
+            ),
         )
         before, after = (
             (self.interpolator.smooth_part(at, slice(None)) + self.interpolator.corrections(at, slice(None)))[in_nodes]
@@ -105,7 +109,9 @@ class Field:
         """The output of the compiled time loop, under these `loads` in W/m."""
         chains = b.make_chains(self.wall_node)
         network = b.make_network(chains)
-        demand = b.make_demand([[STILL, POWER]] * len(loads), [[0, q * network.circuits.total_length[1]] for q in loads])
+        demand = b.make_demand(
+            [[STILL, POWER]] * len(loads), [[0, q * network.circuits.total_length[1]] for q in loads]
+        )
         nothing = np.zeros((b.NODES, b.LENGTH.size))
         return b.run(chains, network, nothing.copy(), nothing[:2], nothing[0], demand, frozen)
 
@@ -138,7 +144,9 @@ def test_the_tables_over_enthalpy_follow_the_freezing_tables_within_a_quarter_of
         enthalpy = kirchhoff - zero + tables.ice_area[0] * excess / 1e5
         for table, expected in ((tables.ground, kirchhoff - zero), (tables.wall, temperature)):
             intercept, slope, _, _ = frozen_shells.lines_at(table, tables.intervals, tables.first_row[0], enthalpy)
-            assert intercept + slope * enthalpy == pytest.approx(expected, abs=0.25 / frozen_shells.INTERVALS_PER_KELVIN)
+            assert intercept + slope * enthalpy == pytest.approx(
+                expected, abs=0.25 / frozen_shells.INTERVALS_PER_KELVIN
+            )
 
 
 @checks(shell_ice, "_enthalpy_after", "_drift", "_read_lines", "_solve_chain", "_solve_stage", "_keep_first_stage")
