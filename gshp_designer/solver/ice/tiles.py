@@ -58,21 +58,22 @@ class ShellTiles:
 
         node_count, count = ice_area.shape
         tile_count = math.ceil(count / LANES)
-        near_wall_count = self._nodes_felt_within(GAMMA * shells.step_seconds)
+        inner_count = self._count_inner_nodes()
         segments = _aligned_zeros(frozen_shells.SEGMENT_ROWS, tile_count, LANES)
         self._frozen = FrozenShells(
             stage_seconds=GAMMA * shells.step_seconds,
             wall_node=shells.wall_node,
-            inner_count=self._nodes_felt_within(_OUTER_STEP),
+            inner_count=inner_count,
             outer_steps=round(_OUTER_STEP / shells.step_seconds),
             tolerance=_TOLERANCE,
             active=np.zeros(0, int),
             natural_ice=np.zeros(2),
+            outer_ice=np.zeros(1),
             nodes=_aligned_zeros(tile_count, node_count, frozen_shells.NODE_ROWS, LANES),
             segments=segments,
             by_segment=segments.reshape(len(segments), -1),
             log_radius=_aligned_zeros(tile_count, node_count, LANES),
-            near_wall=_aligned_zeros(tile_count, 2, near_wall_count, frozen_shells.NEAR_WALL_ROWS, LANES),
+            stages=_aligned_zeros(tile_count, 2, inner_count, frozen_shells.STAGE_ROWS, LANES),
             is_corrected=np.zeros(tile_count, bool),
             ground_table=by_enthalpy.ground,
             wall_table=by_enthalpy.wall,
@@ -91,12 +92,12 @@ class ShellTiles:
         self._spans = np.zeros((0, 3), int)  # of the chosen segments, as in `Modes`
         self.modes: Modes = shells.modes
 
-    def _nodes_felt_within(self, seconds: float) -> int:
-        """How many nodes, from the first on, the wall feels within these `seconds`. That leaves at least two."""
+    def _count_inner_nodes(self) -> int:
+        """How many nodes, from the first on, the wall feels within a step of the others. That leaves at least two."""
         shells = self._shells
         rocks = [shells.materials.rocks[rock] for rock in np.unique(self._rock)]
         diffusivity = max(map(_max_diffusivity, rocks))
-        depth = _FELT_DEPTHS * math.sqrt(diffusivity * seconds)
+        depth = _FELT_DEPTHS * math.sqrt(diffusivity * _OUTER_STEP)
         radii = shells.node_radii[:, :-1]
         felt = (radii - radii[:, :1] < depth).sum(axis=1).max()
         return shells.wall_node + int(np.clip(felt, 2, shells.shell_count - 2))

@@ -51,13 +51,12 @@ INFLOW = 8  # from them to the inner nodes in the step that was last solved, if 
 INFLOW_PER_FIRST_HEAT = 9
 INFLOW_PER_SECOND_HEAT = 10
 MEAN_INFLOW = 11  # its mean over their step, so far
-OUTER_FROZEN_AREA = 12  # Σ A × the frozen share of the water, m²
-OUTER_FRONT = 13  # the logarithm of the radius in m at which their innermost ice ends
-OUTER_KIRCHHOFF = 14  # Θ of the first of them
-RESPONSE = 15  # from here on, for each of AT_END, STEP_MEAN and WALL_AT_END: °C at zero load, PER_LOAD and PER_RAMP
+OUTER_FRONT = 12  # the logarithm of the radius in m at which their innermost ice ends
+OUTER_KIRCHHOFF = 13  # Θ of the first of them
+RESPONSE = 14  # from here on, for each of AT_END, STEP_MEAN and WALL_AT_END: °C at zero load, PER_LOAD and PER_RAMP
 SEGMENT_ROWS = RESPONSE + 9
 
-NEAR_WALL_ROWS = 4
+STAGE_ROWS = 8
 WORKSPACE_ROWS = 6
 
 
@@ -71,11 +70,12 @@ class FrozenShells(NamedTuple):
     tolerance: float  # K by which a node's leaving its line may move the wall, before the step is solved again
     active: Ints  # the numbers of those tiles, rising
     natural_ice: Floats  # m³ that the undisturbed ground has in the frozen shells: before the first step, and per step
+    outer_ice: Floats  # [1]: m³ in the outer nodes after their last step
     nodes: Singles  # [tile, node, NODE_ROWS, lane]
     segments: Singles  # [SEGMENT_ROWS, tile, lane]
     by_segment: Singles  # the same memory, as [SEGMENT_ROWS, segment]
     log_radius: Singles  # [tile, node, lane], of the radius in m
-    near_wall: Singles  # [tile, stage, node, NEAR_WALL_ROWS, lane], as far out as the wall feels a node within a step
+    stages: Singles  # [tile, stage, inner node, STAGE_ROWS, lane]
     is_corrected: Bools  # [tile]: whether this step has been solved again, so that the stages' lines differ
     ground_table: Singles  # [interval, (intercept and slope over e of Θ, then of the frozen share of the water)]
     wall_table: Singles  # [interval, (intercept and slope over e of the temperature in °C, and two spare columns)]

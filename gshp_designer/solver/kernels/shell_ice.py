@@ -49,7 +49,6 @@ from gshp_designer.solver.kernels.frozen_shells import (
     NO_RADIUS,
     OUTER_CONDUCTANCE,
     OUTER_FRONT,
-    OUTER_FROZEN_AREA,
     OUTER_KIRCHHOFF,
     OUTER_LOCAL,
     PER_FIRST_HEAT,
@@ -90,9 +89,10 @@ _TINY = 1e-20  # keeps a response that dies away outward from the subnormal numb
 
 _FIRST_STAGE, _SECOND_STAGE, _OUTER_STEP = range(3)
 
-# The rows of `FrozenShells.near_wall`.
+# The rows of `FrozenShells.stages`.
 _INTERCEPT, _SLOPE = range(2)  # of the line on which the stage was solved
-_STAGE_UNLOADED, _STAGE_PER_HEAT = range(2, 4)  # e after the first stage, as UNLOADED and PER_FIRST_HEAT
+_REACHED = 2  # and the next three: what `_state_after` gives for the stage
+_STAGE_UNLOADED, _STAGE_PER_HEAT = range(6, 8)  # e after the first stage, as UNLOADED and PER_FIRST_HEAT
 
 # The rows of `FrozenShells.workspace`. Most hold two things in turn, which keeps all of it in the fastest cache.
 _KIRCHHOFF = _UNIT = 0  # Θ where the lines were read; then the K by which J/m at the first node change u
@@ -104,23 +104,44 @@ _UNIT_GAINED = 5  # the same per J/m at the first node
 
 
 @inlined
-def _enthalpy_after(shells: FrozenShells, tile: int, stage: int, i: int) -> Lanes:
-    """The enthalpy temperature of node `i` after a `stage` of the step that was last solved.
-
-    Far from the wall the first stage's is not kept, and the second's stands in for it.
-    """
+def _state_after(shells: FrozenShells, tile: int, stage: int, i: int) -> tuple[Lanes, Lanes, Lanes, Lanes]:
+    """Node `i` after a `stage` that was last solved: e, its line's intercept and slope, and its water's frozen share."""
     node = as_lanes(shells.nodes[tile])
     segment = as_lanes(shells.segments)
-    enthalpy: Lanes
     if stage == _OUTER_STEP:
         enthalpy = node[i, UNLOADED] - segment[MEAN_INFLOW, tile] * node[i, PER_FIRST_HEAT]
-    elif stage == _FIRST_STAGE and i < shells.near_wall.shape[2]:
-        first = as_lanes(shells.near_wall[tile, _FIRST_STAGE])
+    elif stage == _FIRST_STAGE:
+        first = as_lanes(shells.stages[tile, _FIRST_STAGE])
         enthalpy = first[i, _STAGE_UNLOADED] - segment[FIRST_HEAT, tile] * first[i, _STAGE_PER_HEAT]
     else:
         enthalpy = node[i, UNLOADED] - segment[FIRST_HEAT, tile] * node[i, PER_FIRST_HEAT]
         enthalpy = enthalpy - segment[SECOND_HEAT, tile] * node[i, PER_SECOND_HEAT]
-    return enthalpy
+    intercept, slope, share, share_slope = lines_at(shells.ground_table, shells.intervals, node[i, TABLE], enthalpy)
+    return enthalpy, intercept, slope, share + share_slope * enthalpy
+
+
+@inlined
+def _check_stage(shells: FrozenShells, tile: int, stage: int) -> float:
+    """Keep the state that a `stage` has reached. Returns the K by which it may miss a wall, as nodes left their lines.
+
+    By symmetry, the wall feels a node as the node feels the wall's heat. A node on a flat line feels nothing, though
+    it would off that line, so each node's error counts as far as the wall feels the node within it.
+    """
+    node = as_lanes(shells.nodes[tile])
+    kept = as_lanes(shells.stages[tile, stage])
+    second = as_lanes(shells.stages[tile, _SECOND_STAGE])
+    felt = at_wall = second[shells.wall_node, _SLOPE] * node[shells.wall_node, PER_SECOND_HEAT]
+    error = filled(0)
+    for i in range(shells.inner_count):
+        enthalpy, intercept, slope, frozen_share = _state_after(shells, tile, stage, i)
+        kept[i, _REACHED] = enthalpy
+        kept[i, _REACHED + 1] = intercept
+        kept[i, _REACHED + 2] = slope
+        kept[i, _REACHED + 3] = frozen_share
+        missed = intercept - kept[i, _INTERCEPT] + (slope - kept[i, _SLOPE]) * enthalpy
+        error = greater(greater(missed, 0 - missed) * felt, error)
+        felt = lesser(second[i, _SLOPE] * node[i, PER_SECOND_HEAT], at_wall)
+    return max_of(as_lanes(shells.segments)[IS_FROZEN, tile] * error / at_wall)
 
 
 @inlined
@@ -145,11 +166,14 @@ def _read_lines(shells: FrozenShells, tile: int, step: int, ahead: float, stage:
     stages = filled(max(ahead, THETA) / GAMMA if is_outer else 1.0)  # how long the solution is, for the capacity
     frozen_area = filled(0)
     for i in range(shells.inner_count if is_outer else 0, len(shells.workspace) if is_outer else shells.inner_count):
-        enthalpy = _enthalpy_after(shells, tile, stage, i)
-        intercept, slope, share_intercept, share_slope = lines_at(
-            shells.ground_table, shells.intervals, node[i, TABLE], enthalpy
-        )
-        frozen_share = share_intercept + share_slope * enthalpy
+        if is_outer:
+            enthalpy, intercept, slope, frozen_share = _state_after(shells, tile, stage, i)
+        else:
+            kept = as_lanes(shells.stages[tile, stage])
+            enthalpy = kept[i, _REACHED]
+            kept[i, _INTERCEPT] = intercept = kept[i, _REACHED + 1]
+            kept[i, _SLOPE] = slope = kept[i, _REACHED + 2]
+            frozen_share = kept[i, _REACHED + 3]
         frozen_area = frozen_area + node[i, ICE_AREA] * frozen_share
         if is_new:
             node[i, AT_START] = enthalpy + ahead * _drift(shells, tile, i)
@@ -158,10 +182,6 @@ def _read_lines(shells: FrozenShells, tile: int, step: int, ahead: float, stage:
         work[i, _KIRCHHOFF] = intercept + slope * enthalpy
         work[i, _CAPACITY] = 1 / (stages * slope * node[i, INVERSE_CAPACITY])
         work[i, _LOSS] = node[i, ADVECTIVE_LOSS] * (1 - frozen_share)
-        if not is_outer and i < shells.near_wall.shape[2]:
-            line = as_lanes(shells.near_wall[tile, stage])
-            line[i, _INTERCEPT] = intercept
-            line[i, _SLOPE] = slope
     return frozen_area
 
 
@@ -225,19 +245,22 @@ def _solve_chain(shells: FrozenShells, tile: int, first: int, end: int, outward:
 
 
 @inlined
-def _step_outer_nodes(shells: FrozenShells, tile: int, step: int, count: int) -> None:
-    """Accept the outer nodes' last step, and solve their next, which is `count` steps from this `step` on."""
+def _step_outer_nodes(shells: FrozenShells, tile: int, step: int, count: int) -> Lanes:
+    """Accept the outer nodes' last step, and solve their next, which is `count` steps from this `step` on.
+
+    Returns what `_read_lines` does.
+    """
     node = as_lanes(shells.nodes[tile])
     segment = as_lanes(shells.segments)
     work = as_lanes(shells.workspace)
     first = shells.inner_count
     last = len(shells.workspace) - 1
-    segment[OUTER_FROZEN_AREA, tile] = _read_lines(shells, tile, step, THETA * count, _OUTER_STEP, True)
+    frozen_area = _read_lines(shells, tile, step, THETA * count, _OUTER_STEP, True)
     segment[OUTER_FRONT, tile] = _innermost_front(shells, tile, first, last, work[last, _KIRCHHOFF], filled(NO_RADIUS))
     segment[OUTER_KIRCHHOFF, tile] = work[first, _KIRCHHOFF]
     segment[MEAN_INFLOW, tile] = filled(0)
     if not count:
-        return
+        return frozen_area
     local = work[first, _LOCAL]
     _solve_chain(shells, tile, first, last + 1, node[last, CONDUCTANCE], filled(0))
     segment[OUTER_LOCAL, tile] = local + work[first, _CHANGE]
@@ -247,6 +270,7 @@ def _step_outer_nodes(shells: FrozenShells, tile: int, step: int, count: int) ->
         drifted = node[i, AT_START] + (1 - THETA) * count * _drift(shells, tile, i)
         node[i, UNLOADED] = drifted + per_kelvin * work[i, _CHANGE]
         node[i, PER_FIRST_HEAT] = per_kelvin * work[i, _UNIT]
+    return frozen_area
 
 
 @inlined
@@ -263,8 +287,8 @@ def _keep_first_stage(shells: FrozenShells, tile: int, is_new: bool) -> None:
     """Keep what the stage just solved brings, as the first. A step that `is_new` uses the workspace as it is."""
     node = as_lanes(shells.nodes[tile])
     work = as_lanes(shells.workspace)
-    first = as_lanes(shells.near_wall[tile, _FIRST_STAGE])
-    for i in range(shells.near_wall.shape[2]):
+    first = as_lanes(shells.stages[tile, _FIRST_STAGE])
+    for i in range(shells.inner_count):
         per_kelvin = work[i, _CAPACITY] * node[i, INVERSE_CAPACITY]  # of e, per K of u
         first[i, _STAGE_UNLOADED] = node[i, AT_START] + per_kelvin * work[i, _CHANGE]
         first[i, _STAGE_PER_HEAT] = per_kelvin * work[i, _UNIT]
@@ -316,11 +340,10 @@ def _wall_lines(shells: FrozenShells, tile: int, stage: int) -> tuple[Lanes, Lan
     """
     wall = shells.wall_node
     first_row = as_lanes(shells.nodes[tile])[wall, TABLE]
-    enthalpy = _enthalpy_after(shells, tile, stage, wall)
-    intercept, slope, _, _ = lines_at(shells.wall_table, shells.intervals, first_row, enthalpy)
+    line = as_lanes(shells.stages[tile, stage])
+    intercept, slope, _, _ = lines_at(shells.wall_table, shells.intervals, first_row, line[wall, _REACHED])
     if not wall:
         return intercept, slope, intercept, slope
-    line = as_lanes(shells.near_wall[tile, stage])
     return intercept, slope, intercept - line[wall, _INTERCEPT], slope - line[wall, _SLOPE]
 
 
@@ -352,7 +375,7 @@ def _solve_tile(shells: FrozenShells, tile: int, step: int, is_new: bool) -> Non
     segment[INFLOW_PER_SECOND_HEAT, tile] = conductance * GAMMA * work[last, _UNIT]
 
     node = as_lanes(shells.nodes[tile])
-    first = as_lanes(shells.near_wall[tile, _FIRST_STAGE])
+    first = as_lanes(shells.stages[tile, _FIRST_STAGE])
     wall = shells.wall_node
     own = filled(1 if wall else 0)  # the weight of the first node's own e
     at_end = offset + own * node[0, UNLOADED] + slope * node[wall, UNLOADED]
@@ -373,46 +396,33 @@ def _solve_tile(shells: FrozenShells, tile: int, step: int, is_new: bool) -> Non
         segment[row + 1 + PER_RAMP, tile] = shells.stage_seconds * (per_second - per_first * (1 / _EXTRAPOLATION))
 
 
-@inlined
-def _wall_error(shells: FrozenShells, tile: int, stage: int) -> float:
-    """The K by which a `stage` of the step that was last solved may miss a wall, because nodes have left their lines.
-
-    Each node's error counts as far as the wall feels the node, which by symmetry is as far as it feels the wall's heat.
-    """
-    node = as_lanes(shells.nodes[tile])
-    line = as_lanes(shells.near_wall[tile, stage])
-    second = as_lanes(shells.near_wall[tile, _SECOND_STAGE])
-    wall = shells.wall_node
-    error = filled(0)
-    for i in range(wall, shells.near_wall.shape[2]):
-        enthalpy = _enthalpy_after(shells, tile, stage, i)
-        intercept, slope, _, _ = lines_at(shells.ground_table, shells.intervals, node[i, TABLE], enthalpy)
-        missed = intercept - line[i, _INTERCEPT] + (slope - line[i, _SLOPE]) * enthalpy
-        error = greater(greater(missed, 0 - missed) * second[i, _SLOPE] * node[i, PER_SECOND_HEAT], error)
-    at_wall = second[wall, _SLOPE] * node[wall, PER_SECOND_HEAT]
-    return max_of(as_lanes(shells.segments)[IS_FROZEN, tile] * error / at_wall)
-
-
 @inner
-def begin_step(shells: FrozenShells, step: int, steps: int) -> tuple[float, float]:
-    """Accept the last step, and solve this `step` unless all `steps` are done.
+def begin_step(shells: FrozenShells, step: int, ice_radius: Floats, ice_volume: Floats) -> None:
+    """Accept the last step, and solve this `step` unless all are done.
 
-    Returns the maximum ice radius (m) and the ice beyond the undisturbed ground's (m³) between the two.
+    Writes the last step's maximum `ice_radius` (m), and its `ice_volume` beyond the undisturbed ground's (m³). Both are
+    [step]. The outer nodes' ice is spread evenly over their step, once that has ended.
     """
     segment = as_lanes(shells.segments)
-    is_done = step == steps
+    steps_left = len(ice_volume) - step
     last_begun = max(step - 1, 0) // shells.outer_steps * shells.outer_steps  # by the outer nodes
-    share_of_mean = 1 / min(shells.outer_steps, steps - last_begun) if step else 0.0
+    share_of_mean = 1 / min(shells.outer_steps, len(ice_volume) - last_begun)
+    has_outer_step = not steps_left or step % shells.outer_steps == 0
     max_log_radius = NO_RADIUS
-    volume = -(shells.natural_ice[0] + step * shells.natural_ice[1])
+    inner_ice = 0.0
+    outer_ice = 0.0
     for tile in shells.active:
-        inflow = segment[INFLOW, tile] + segment[FIRST_HEAT, tile] * segment[INFLOW_PER_FIRST_HEAT, tile]
-        inflow = inflow + segment[SECOND_HEAT, tile] * segment[INFLOW_PER_SECOND_HEAT, tile]
-        segment[MEAN_INFLOW, tile] = segment[MEAN_INFLOW, tile] + share_of_mean * inflow
-        if is_done or step % shells.outer_steps == 0:
-            _step_outer_nodes(shells, tile, step, min(shells.outer_steps, steps - step))
-        frozen_area = _read_lines(shells, tile, step, 0.0 if is_done else 1.0, _SECOND_STAGE, True)
-        volume += sum_of((frozen_area + segment[OUTER_FROZEN_AREA, tile]) * segment[WATER_LENGTH, tile])
+        if step:
+            inflow = segment[INFLOW, tile] + segment[FIRST_HEAT, tile] * segment[INFLOW_PER_FIRST_HEAT, tile]
+            inflow = inflow + segment[SECOND_HEAT, tile] * segment[INFLOW_PER_SECOND_HEAT, tile]
+            segment[MEAN_INFLOW, tile] = segment[MEAN_INFLOW, tile] + share_of_mean * inflow
+        else:
+            _check_stage(shells, tile, _SECOND_STAGE)
+        if has_outer_step:
+            frozen_area = _step_outer_nodes(shells, tile, step, min(shells.outer_steps, steps_left))
+            outer_ice += sum_of(frozen_area * segment[WATER_LENGTH, tile])
+        frozen_area = _read_lines(shells, tile, step, 1.0 if steps_left else 0.0, _SECOND_STAGE, True)
+        inner_ice += sum_of(frozen_area * segment[WATER_LENGTH, tile])
 
         front = segment[OUTER_FRONT, tile]
         limit = segment[MAX_LOG_RADIUS, tile]
@@ -422,10 +432,18 @@ def begin_step(shells: FrozenShells, step: int, steps: int) -> tuple[float, floa
             front = _innermost_front(shells, tile, shells.wall_node, shells.inner_count, outer, front)
             max_log_radius = max(max_log_radius, max_of(lesser(front, limit)))
 
-        if not is_done:
+        if steps_left:
             _solve_tile(shells, tile, step, True)
             shells.is_corrected[tile] = False
-    return math.exp(max_log_radius) if max_log_radius > NO_RADIUS else 0.0, volume
+
+    if step:
+        ice_radius[step - 1] = math.exp(max_log_radius) if max_log_radius > NO_RADIUS else 0.0
+        ice_volume[step - 1] = inner_ice - (shells.natural_ice[0] + step * shells.natural_ice[1])
+    if has_outer_step:
+        before = shells.outer_ice[0]
+        for done in range(last_begun, step):
+            ice_volume[done] += before + (outer_ice - before) * (done + 1 - last_begun) * share_of_mean
+        shells.outer_ice[0] = outer_ice
 
 
 @inlined
@@ -475,10 +493,11 @@ def correct_step(shells: FrozenShells, step: int, q_wall: Floats, power_ramp: Fl
         second_heat[s] = shells.stage_seconds * (load[s] + ramp[s])
     is_repeated = False
     for tile in shells.active:
-        error = _wall_error(shells, tile, _SECOND_STAGE) if may_repeat else 0.0
-        if may_repeat and shells.is_corrected[tile]:
-            error = max(error, _wall_error(shells, tile, _FIRST_STAGE))
-        if error > shells.tolerance:
+        error = _check_stage(shells, tile, _SECOND_STAGE)
+        if error > shells.tolerance or shells.is_corrected[tile]:
+            first_error = _check_stage(shells, tile, _FIRST_STAGE)
+            error = max(error, first_error) if shells.is_corrected[tile] else error
+        if may_repeat and error > shells.tolerance:
             _solve_tile(shells, tile, step, False)
             shells.is_corrected[tile] = True
             is_repeated = True

@@ -197,13 +197,6 @@ def _record(
         fluid[b] = boreholes.fluid_temperature[b] if boreholes.power[b] or network.stores_heat else mean_wall[b]
 
 
-@inner
-def _record_ice(radius_and_volume: tuple[float, float], out: StepOutput, step: int) -> None:
-    """Write the ice after a `step` into `out`. That before the first step is not wanted."""
-    if step >= 0:
-        out.ice[step, ICE_RADIUS_COLUMN], out.ice[step, ICE_VOLUME_COLUMN] = radius_and_volume
-
-
 def run_steps(
     modes: Modes,
     network: FluidNetwork,
@@ -303,7 +296,7 @@ def _run(
             wall[s] = wall_start[s] + progress * change[s]
         decay_step(modes, amplitudes, q_wall, at_end, wall)
         if ice is not None:
-            _record_ice(begin_step(ice, step, steps), out, step - 1)
+            begin_step(ice, step, out.ice[:, ICE_RADIUS_COLUMN], out.ice[:, ICE_VOLUME_COLUMN])
 
         # The load. Without ice, one pass is exact.
         for passes_left in range(_MAX_PASSES - 1, -1, -1):
@@ -349,6 +342,6 @@ def _run(
         _record(network, boreholes, wall, response[wall_row, PER_LOAD], q_wall, out, step)
 
     if ice is not None:
-        _record_ice(begin_step(ice, steps, steps), out, steps - 1)
+        begin_step(ice, steps, out.ice[:, ICE_RADIUS_COLUMN], out.ice[:, ICE_VOLUME_COLUMN])
     apply_load(modes, amplitudes, q_wall, power_ramp, step_mean, False)
     remove_sink(modes, amplitudes, q_to_grid, -1.0, start, wall_start)

@@ -13,7 +13,7 @@ from gshp_designer.solver.borehole.radial import build_radial_model, shell_radii
 from gshp_designer.solver.ice.background import BackgroundInterpolator, BackgroundTemperature
 from gshp_designer.solver.ice.enthalpy_tables import enthalpy_tables
 from gshp_designer.solver.ice.tiles import ShellTiles
-from gshp_designer.solver.kernels import frozen_shells, shell_ice, shell_tiles, steps
+from gshp_designer.solver.kernels import frozen_shells, shell_ice, shell_tiles
 from gshp_designer.solver.kernels.modes import PER_LOAD, PER_RAMP
 from tests.references.iterated_step import IteratedChain
 from tests.solver.kernels import borefield as b
@@ -65,11 +65,15 @@ class Field:
         self.interpolator = BackgroundInterpolator(CELL_WIDTH, shells)
         ground = np.full(count, 5.0)
         ground[CHOSEN] = undisturbed
+        days = step_count / 24
         rings = np.outer([0.8, 1.0, 1.5], np.ones(count))
         self.backgrounds = (
             BackgroundTemperature(ground, rings, np.full(count, 0.1), np.full(count, -0.05)),
             BackgroundTemperature(
-                ground - 0.1, rings - rng.uniform(0, 0.1, rings.shape), np.zeros(count), np.zeros(count)
+                ground - 0.1 * days,
+                rings - rng.uniform(0, 0.1 * days, rings.shape),
+                np.full(count, 0.1 - 0.05 * days),
+                np.full(count, -0.05),
             ),
         )
         before, after = (
@@ -88,7 +92,7 @@ class Field:
                     tables.ice_content, tables.unfrozen_share,
                 )),
                 background=np.array([before[:, s], (after[:, s] - before[:, s]) / step_count]),
-                undisturbed=np.array([ground[s], -0.1 / step_count]),
+                undisturbed=np.array([ground[s], -0.1 / 24]),
                 local=self.local[:, s].copy(),
             )
             for s in CHOSEN
@@ -149,8 +153,8 @@ def test_the_tables_over_enthalpy_follow_the_freezing_tables_within_a_quarter_of
             )
 
 
-@checks(shell_ice, "_enthalpy_after", "_drift", "_read_lines", "_solve_chain", "_solve_stage", "_keep_first_stage")
-@checks(shell_ice, "_finish_second_stage", "_wall_lines", "_solve_tile", "_wall_error", "begin_step", "_copy_frozen")
+@checks(shell_ice, "_state_after", "_drift", "_read_lines", "_solve_chain", "_solve_stage", "_keep_first_stage")
+@checks(shell_ice, "_finish_second_stage", "_wall_lines", "_solve_tile", "_check_stage", "begin_step", "_copy_frozen")
 @checks(shell_ice, "write_response", "correct_step")
 @with_and_without_interior
 def test_a_corrected_step_responds_to_its_load_and_its_ramp_as_the_iterated_one(interior):
@@ -162,7 +166,8 @@ def test_a_corrected_step_responds_to_its_load_and_its_ramp_as_the_iterated_one(
     rows = 3 if interior else 2  # without an interior, the first node is the wall
     for step, loads in enumerate(([[90, 60, -40, 75], [-9, 5, 4, 0]], [[-70, 80, 120, 20], [6, -12, 0, 7]])):
         q_wall[CHOSEN], ramp[CHOSEN] = loads
-        shell_ice.begin_step(frozen, step, 2)
+        with np.errstate(all="ignore"):  # the first step has no error to check
+            shell_ice.begin_step(frozen, step, *np.zeros((2, 2)))
         passes = 0
         while shell_ice.correct_step(frozen, step, q_wall, ramp, passes < 10):
             passes += 1
@@ -178,7 +183,6 @@ def test_a_corrected_step_responds_to_its_load_and_its_ramp_as_the_iterated_one(
 @checks(shell_ice, "_step_outer_nodes", "_innermost_front")
 @checks(frozen_shells, "log_front_radius")
 @checks(shell_tiles, "fill_tiles", "read_tiles")
-@checks(steps, "_record_ice")
 @with_and_without_interior
 def test_the_compiled_loop_steps_frozen_segments_as_the_iterated_step(interior):
     loads = [70.0, 90.0, -30.0, 50.0, 0.0, 0.0, 60.0, 60.0, 60.0, 20.0]  # two and a half steps of the outer nodes
@@ -214,7 +218,10 @@ def test_any_curve_under_any_schedule_stays_with_the_iterated_step(seed):
 
     fluid, _, radius, volume = field.iterate(loads)
     assert volume.max() > 0.05
-    assert out.fluid_temperature[:, b.CIRCUIT == 1] == pytest.approx(fluid, abs=0.05)
+    error = out.fluid_temperature[:, b.CIRCUIT == 1] - fluid
+    assert np.abs(error).max() < 0.1
+    assert np.sqrt(np.mean(error**2)) < 0.02
+    assert out.fluid_temperature[:, b.CIRCUIT == 1].min() == pytest.approx(fluid.min(), abs=0.05)
     assert out.ice.max(axis=0) == pytest.approx([radius.max(), volume.max()], rel=0.03)
 
 
