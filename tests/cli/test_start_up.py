@@ -16,7 +16,10 @@ print(*sys.modules, file=sys.stderr)
 _NOT_NEEDED = {
     *(f"scipy.{name}" for name in ("special", "sparse", "spatial", "linalg", "interpolate", "optimize", "stats")),
     *("pygfunction", "shapely", "pyproj", "PySide6", "numba.np.arraymath"),
-    *(f"gshp_designer.{name}" for name in ("design.layout", "exchange", "solver.groundwater.aquifer")),
+    *(
+        f"gshp_designer.{name}"
+        for name in ("design.layout", "exchange", "solver.heat.general", "solver.groundwater.aquifer")
+    ),
 }
 
 

@@ -23,7 +23,7 @@ Hours count from 1 January, 00:00 of the first year. An array [segment] is [row,
 
 import math
 from contextlib import AbstractContextManager, nullcontext
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -43,17 +43,16 @@ from gshp_designer.solver.borehole.segment_materials import SegmentMaterials
 from gshp_designer.solver.borehole.shells import Shells, ShellsState
 from gshp_designer.solver.coupling.grid_model import GridModel
 from gshp_designer.solver.coupling.interference import InterferenceCorrection
+from gshp_designer.solver.coupling.readings import GridReadings, GridReadingsState
 from gshp_designer.solver.coupling.step_size import days_per_step, hours_per_step
 from gshp_designer.solver.fluid.network import build_network
 from gshp_designer.solver.fluid.short_circuit import ShortCircuit
-from gshp_designer.solver.ice.background import RING_RADII, BackgroundInterpolator, BackgroundTemperature, ring_stencils
+from gshp_designer.solver.ice.background import BackgroundInterpolator, BackgroundTemperature
 from gshp_designer.solver.ice.partition import IceOwnership, partition_ice
 from gshp_designer.solver.ice.wall_frost import WallFrost
 from gshp_designer.solver.ice.wall_ice import WallIce, WallIceState
 from gshp_designer.solver.kernels.cells import gather
-from gshp_designer.solver.kernels.modes import CHANGE, START
 from gshp_designer.solver.kernels.steps import ICE_RADIUS_COLUMN, ICE_VOLUME_COLUMN, StepOutput, run_steps
-from gshp_designer.solver.kernels.walls import wall_background
 from gshp_designer.solver.mesh.discretisation import is_running
 from gshp_designer.solver.mesh.grid import centres
 from gshp_designer.solver.mesh.resolution import RESOLUTIONS
@@ -63,12 +62,6 @@ from gshp_designer.text.messages import Message
 if TYPE_CHECKING:  # these are slow to import, and so are imported by the runs that need them
     from gshp_designer.solver.coupling.pumping_steps import PumpingSteps
     from gshp_designer.solver.ice.ice_radius import IceRadius, IceRadiusState
-
-# The axes of the readings: a moment of the grid's step, and what is read.
-_STEP_START, _STEP_END = range(2)
-_CORRECTION = 0
-_AXIS = 1
-_RINGS = slice(_AXIS, None)  # the grid on each of `RING_RADII`, the first of which is the axis
 
 
 class StepSeries(NamedTuple):
@@ -89,9 +82,8 @@ class BorefieldModelState:
     wall_ice: WallIceState | None
     ice_radius: "IceRadiusState | None"
     hour: int
-    grid_step: tuple[int, int]  # the hours at which the grid's last step began and ended
-    readings: Floats  # [(start, end) of that step, (correction, ring after ring), segment], K
-    grid_ice: tuple[float, float]  # m³ at its start and its end
+    readings: GridReadingsState
+    grid_ice: tuple[float, float]  # m³ at the start and the end of the grid's last step
     interference: Floats  # [segment], K
     flow: Floats  # [row, borehole, (x, y)]: C_w·v in W/m²K
     max_flow: Floats  # [row, borehole]: its magnitude, over the run so far
@@ -107,6 +99,7 @@ class BorefieldModel:
     Attributes:
         hour: that up to which the shells have run. The grid is up to one of its steps ahead.
         grid_hours: the length of the grid's longest step.
+        readings: the background temperature, as the grid gives it.
         background: spreads the background temperature over the shells.
         q_wall_sum: [segment], the sum of the steps' q_wall since the caller last cleared it.
         min_wall_temperature: °C [segment], over the run so far.
@@ -141,7 +134,7 @@ class BorefieldModel:
 
         # Their link to the grid. A segment's q_to_grid, times this, is the source in W/m³ of one uniform cell.
         self._source_per_q = -segments.height_fraction / segments.direction[:, 2] / grid.cell_width**2
-        self._stencils = [ring_stencils(grid, segments.points, radius) for radius in RING_RADII]
+        self.readings = GridReadings(grid_model, segments, walls_can_freeze)
 
         # The fluid, and all that follows the groundwater's flow.
         self._network = build_network(plumbing, segments, self.shells.step_response())
@@ -175,10 +168,8 @@ class BorefieldModel:
 
         self.q_wall_sum = np.zeros(segments.length.size)
         self.min_wall_temperature = np.full(segments.length.size, np.inf)
-        self._grid_step = (self.hour, self.hour)
         self._grid_ice = (0.0, 0.0)
-        self._readings = np.zeros((2, 1 + (len(RING_RADII) if self._wall_ice else 1), segments.length.size))
-        self._read_grid()
+        self.readings.read(all_rings=self._expects_ice)
         self._interference_at_walls = np.zeros(segments.length.size)
         self._wall_heat_in_step = np.zeros_like(segments.length)  # J/m since the start of the grid's step
 
@@ -235,7 +226,7 @@ class BorefieldModel:
         if self.grid_model.recorder is None:
             return
         rows = self.segments.rows
-        stencils = self._stencils[0]
+        stencils = self.readings.axis_stencils
         weights = self.segments.length * is_own if is_own.any() else self.segments.length
 
         def mean_at_boreholes(disturbance: Floats) -> float:  # without `self`, so that no reference cycle arises
@@ -255,8 +246,7 @@ class BorefieldModel:
             wall_ice=checkpoint_optional(self._wall_ice),
             ice_radius=checkpoint_optional(self._ice_radius),
             hour=self.hour,
-            grid_step=self._grid_step,
-            readings=self._readings,
+            readings=self.readings.checkpoint(),
             grid_ice=self._grid_ice,
             interference=self._interference_at_walls,
             flow=self._flow,
@@ -273,8 +263,7 @@ class BorefieldModel:
         restore_optional(self._wall_ice, state.wall_ice)
         restore_optional(self._ice_radius, state.ice_radius)
         self.hour = state.hour
-        self._grid_step = state.grid_step
-        self._readings = state.readings
+        self.readings.restore(state.readings)
         self._grid_ice = state.grid_ice
         self._interference_at_walls = state.interference
         self._flow[:] = state.flow
@@ -326,60 +315,20 @@ class BorefieldModel:
 
     def step_grid(self, hours: int) -> None:
         """Step the grid ahead of the shells, by `next_grid_hours` or fewer."""
-        self._grid_step = (self.hour, self.hour + hours)
-        self.shells.transfer_to_grid(hours * HOUR)
-        self.heat.set_sources(self.segments.rows, self._stencils[0], self.shells.q_to_grid * self._source_per_q)
+        shells = self.shells
+        shells.transfer_to_grid(hours * HOUR)
+        self.heat.set_sources(self.segments.rows, self.readings.axis_stencils, shells.q_to_grid * self._source_per_q)
         self.grid_model.step(hours)
-        self._follow_flow()
-        self._readings[_STEP_START] = self._readings[_STEP_END]
-        self._readings[_STEP_END, _CORRECTION] = self.shells.advance_correction(hours * HOUR)
-        self._read_grid()
+        if self.grid_model.general:
+            self._follow_flow()
+        self.readings.after_step(shells.advance_correction(hours * HOUR), all_rings=self._expects_ice)
         if self.grid_model.ice:
-            self._grid_ice = (self._grid_ice[_STEP_END], self.grid_model.ice.volume)
+            self._grid_ice = (self._grid_ice[-1], self.grid_model.ice.volume)
 
     @property
     def _expects_ice(self) -> bool:
         """Whether the shells are ready to freeze. Until then, they cost what they do without a freezing curve."""
         return self._wall_ice is not None and self.shells.has_all_modes
-
-    def _read_grid(self) -> None:
-        """Read the grid at the end of its step: on the axes, and on the other rings where ice may need them."""
-        for reading, stencils in enumerate(self._stencils if self._expects_ice else self._stencils[:1], _AXIS):
-            self._readings[_STEP_END, reading] = self.heat.read(self.segments.rows, stencils).ravel()
-
-    def _expect_ice(self) -> None:
-        """Make the shells ready to freeze, within a step of the grid."""
-        self.shells.use_all_modes()
-        self._fit_to_flow()
-        self._read_grid()
-        # The rings were not read at the step's start. They differ from the axis by about as much as at its end.
-        at_start, at_end = self._readings
-        at_start[_RINGS] = at_start[_AXIS] + (at_end[_RINGS] - at_end[_AXIS])
-
-    def step_progress(self, hour: int) -> float:
-        """How far `hour` lies through the grid's last step, from 0 to 1."""
-        start, end = self._grid_step
-        return (hour - start) / max(end - start, 1)
-
-    def _background_at(self, hour: int, interference: Floats | float) -> BackgroundTemperature:
-        """The background temperature at an `hour` within the grid's last step."""
-        progress = self.step_progress(hour)
-        at_start, at_end = self._readings
-        if progress == 0:
-            readings = at_start
-        elif progress == 1:
-            readings = at_end
-        else:
-            readings = at_start + progress * (at_end - at_start)
-        by_row = self.grid_model.undisturbed_kirchhoff.at(hour)[self.segments.rows]
-        undisturbed = np.repeat(by_row, len(self.segments.radius))
-        return BackgroundTemperature(undisturbed, readings[_RINGS], readings[_CORRECTION], interference)
-
-    def background_at_step_end(self) -> BackgroundTemperature:
-        """The background temperature on all rings at the end of the grid's step, without the interference."""
-        background = self._background_at(self._grid_step[_STEP_END], 0.0)
-        rings = [self.heat.read(self.segments.rows, stencils).ravel() for stencils in self._stencils]
-        return replace(background, rings=np.array(rings))
 
     def run_shells(self, demand: Demand, hours: int, series: StepSeries) -> Floats:
         """Run the shells and the fluid through the next `hours` of the grid's step, and fill in their `series`.
@@ -389,14 +338,10 @@ class BorefieldModel:
         shells = self.shells
         count = self.segments.length.size
         # Like the grid's reading, the interference is phased in over the hours, so that no jump shows.
-        interference_before = self._interference_at_walls
-        self._interference_at_walls = self._interference.at_walls(self.step_progress(self.hour + hours))
-        moments = ((self.hour, interference_before), (self.hour + hours, self._interference_at_walls))
-        at_walls = np.empty((2, count))
-        for row, (hour, interference) in enumerate(moments):
-            undisturbed = self.grid_model.undisturbed_kirchhoff.at(hour)[self.segments.rows]
-            wall_background(undisturbed, self._readings, self.step_progress(hour), interference, at_walls[row])
-        at_walls[CHANGE] -= at_walls[START]
+        span = (self.hour, self.hour + hours)
+        interference = (self._interference_at_walls, self._interference.at_walls(self.readings.progress(span[1])))
+        self._interference_at_walls = interference[1]
+        at_walls = self.readings.at_walls(span, interference)
 
         out = StepOutput(
             *series,
@@ -408,27 +353,30 @@ class BorefieldModel:
         if not self._wall_ice:
             self._run_steps(at_walls, demand, out)
         elif self._expects_ice or not self._run_steps_if_thawed(self._wall_ice, at_walls, demand, out):
-            before, after = (self._background_at(*moment) for moment in moments)
+            before, after = map(self.readings.background_at, span, interference)
             self._run_steps_with_ice(self._wall_ice, before, after, at_walls, demand, out)
 
         wall_heat = shells.step_seconds * out.q_wall_sum.reshape(shells.pending_heat.shape)
         shells.pending_heat += wall_heat
         self._wall_heat_in_step += wall_heat
         self.q_wall_sum += out.q_wall_sum
-        np.minimum(self.min_wall_temperature, out.min_wall_temperature.min(axis=0), out=self.min_wall_temperature)
+        for of_day in out.min_wall_temperature:
+            np.minimum(self.min_wall_temperature, of_day, out=self.min_wall_temperature)
         self.hour += hours
         return self._wall_frost.margins(out)
 
     def _run_steps_if_thawed(self, wall_ice: WallIce, at_walls: Floats, demand: Demand, out: StepOutput) -> bool:
         """Take the steps of shells that expect no ice. If any may freeze, make them ready for that and return False."""
         assert self.grid_model.ice
-        if not self.grid_model.ice.has_ice[self.segments.rows].any():
+        if not np.count_nonzero(self.grid_model.ice.has_ice[self.segments.rows]):
             initial_amplitudes = self.shells.amplitudes.copy()
             self._run_steps(at_walls, demand, out)
-            if not wall_ice.froze(out.min_wall_temperature).any():
+            if not np.count_nonzero(wall_ice.froze(out.min_wall_temperature)):
                 return True
             self.shells.amplitudes[:] = initial_amplitudes
-        self._expect_ice()
+        self.shells.use_all_modes()
+        self._fit_to_flow()
+        self.readings.add_rings()
         return False
 
     def _run_steps_with_ice(
@@ -481,7 +429,8 @@ class BorefieldModel:
         if any(self._grid_ice):
             volume += np.linspace(*self._grid_ice, len(ice) + 1)[1:]
         if self._ice_radius:
-            hours = self._grid_step[_STEP_END] - self._grid_step[_STEP_START]
+            start, end = self.readings.step
+            hours = end - start
             self._ice_radius.after_step(hours, self._wall_heat_in_step / (hours * HOUR), radius)
         self._wall_heat_in_step[:] = 0
 

@@ -20,6 +20,7 @@ from gshp_designer.physics.special import ein
 from gshp_designer.solver.borehole.radial import ICE_RADIUS, SINK_WIDTH
 from gshp_designer.solver.borehole.shells import Shells
 from gshp_designer.solver.ice.partition import circle
+from gshp_designer.solver.kernels.modes import transform
 from gshp_designer.solver.mesh.grid import Grid
 
 RING_RADII = (0.0, 0.8, ICE_RADIUS)
@@ -49,10 +50,11 @@ class BackgroundTemperature:
 
 
 class BackgroundInterpolator:
-    """Interpolates a `BackgroundTemperature` to the shells of chosen `segments`, as [shell, segment]."""
+    """Interpolates a `BackgroundTemperature` to the shells, as [shell, segment]."""
 
     def __init__(self, cell_width: float, shells: Shells) -> None:
         self._kind = shells.kind.ravel()
+        self._spans = shells.modes.spans
         radii = np.array([radial.radii for radial in shells.radials]).T / cell_width  # [shell, kind]
         from_wall = np.minimum(np.sqrt(radii**2 - radii[0] ** 2), ICE_RADIUS)
         to_coefficients = np.linalg.inv(_basis(np.array(RING_RADII)))
@@ -69,18 +71,19 @@ class BackgroundInterpolator:
         whole = np.ones_like(self._neighbour_weight)
         return np.array([whole, *self._ring_weights, self._correction_weight, self._neighbour_weight])
 
-    def smooth_part(self, background: BackgroundTemperature, segments: Ints | slice) -> Floats:
+    def smooth_part(self, background: BackgroundTemperature) -> Floats:
         """What the undisturbed ground and the grid alone give, in °C."""
-        weights = self._ring_weights.take(self._kind[segments], axis=2)
-        from_grid = np.einsum("rns,rs->ns", weights, background.rings[:, segments])
-        return np.asarray(background.undisturbed[segments] + from_grid)
+        parts = np.vstack([background.undisturbed, background.rings])
+        by_kind = np.ascontiguousarray(self.weights[: len(parts)].T)
+        spread = np.empty((by_kind.shape[1], len(self._kind)))
+        transform(by_kind, self._spans, parts, spread)
+        return spread
 
-    def corrections(self, background: BackgroundTemperature, segments: Ints | slice) -> Floats:
+    def corrections(self, background: BackgroundTemperature) -> Floats:
         """What the calibration and the near field of other boreholes add, in K."""
-        kind = self._kind[segments]
-        added: Floats = self._correction_weight.take(kind, axis=1) * background.correction[segments]
+        added: Floats = self._correction_weight.take(self._kind, axis=1) * background.correction
         if isinstance(background.neighbours, np.ndarray):
-            added += self._neighbour_weight.take(kind, axis=1) * background.neighbours[segments]
+            added += self._neighbour_weight.take(self._kind, axis=1) * background.neighbours
         return added
 
 

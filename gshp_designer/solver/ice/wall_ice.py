@@ -94,7 +94,7 @@ class WallIce:
     @property
     def has_ice(self) -> bool:
         """Whether any segment holds ice or is about to."""
-        return bool(self._is_nonlinear.any())
+        return bool(np.count_nonzero(self._is_nonlinear))
 
     @property
     def excess_enthalpy(self) -> Floats:

@@ -1,4 +1,4 @@
-"""The segments' walls before and after a run of time steps: their background temperature, heat and margin to frost.
+"""The segments' walls before and after a run of time steps: their background temperature and their margin to frost.
 
 Arrays are [segment] unless they say otherwise, row after row of boreholes.
 """
@@ -7,6 +7,11 @@ import numpy as np
 
 from gshp_designer.arrays import Floats
 from gshp_designer.solver.kernels.compiling import lean_kernel
+from gshp_designer.solver.kernels.modes import CHANGE, START
+
+STEP_START, STEP_END = range(2)
+CORRECTION, AXIS = range(2)
+"""The first two axes of the readings: an end of the grid's step; and the shells' calibration or the grid, in K."""
 
 FROST_POINT, FLUID_WEIGHT, DROP_PER_WATT = range(3)
 """The rows of the walls' constants: °C, a share, and K per W of the borehole. See `ice.wall_frost`."""
@@ -14,20 +19,30 @@ FROST_POINT, FLUID_WEIGHT, DROP_PER_WATT = range(3)
 
 @lean_kernel
 def wall_background(
-    undisturbed: Floats, readings: Floats, progress: float, interference: Floats, background: Floats
+    undisturbed: tuple[Floats, Floats],
+    readings: Floats,
+    progress: tuple[float, float],
+    interference: tuple[Floats, Floats],
+    background: Floats,
 ) -> None:
-    """Write the `background` temperature of the walls in °C, at this `progress` from 0 to 1 through the grid's step.
+    """Write the walls' `background` temperature [(START, CHANGE), segment] in °C, between two moments.
 
-    It is the sum of the `undisturbed` temperature [row], the `interference`, and the first two of the `readings`
-    [(the step's start, its end), reading, segment]: the calibration, and the grid on the axis.
+    It is the sum of the `undisturbed` temperature [row], the `interference`, and the `readings` at a `progress` from 0
+    to 1 through the grid's step. The pairs hold the values of both moments.
     """
-    count = len(background) // len(undisturbed)
-    for row in range(len(undisturbed)):
-        for b in range(count):
-            s = np.uint64(row * count + b)
-            at_start = readings[0, 0, s] + readings[0, 1, s]
-            at_end = readings[1, 0, s] + readings[1, 1, s]
-            background[s] = undisturbed[row] + (at_start + progress * (at_end - at_start)) + interference[s]
+    count = background.shape[1] // len(undisturbed[0])
+    for moment in range(2):
+        by_row = undisturbed[moment]
+        added = interference[moment]
+        share = progress[moment]
+        for row in range(len(by_row)):
+            for b in range(count):
+                s = np.uint64(row * count + b)
+                at_start = readings[STEP_START, CORRECTION, s] + readings[STEP_START, AXIS, s]
+                at_end = readings[STEP_END, CORRECTION, s] + readings[STEP_END, AXIS, s]
+                background[moment, s] = by_row[row] + (at_start + share * (at_end - at_start)) + added[s]
+    for segment in range(background.shape[1]):
+        background[CHANGE, segment] -= background[START, segment]
 
 
 @lean_kernel

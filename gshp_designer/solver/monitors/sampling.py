@@ -71,7 +71,7 @@ class _VerticalLines:
         if borefield and self._near_field and self._near_field.materials_version != borefield.shells.materials_version:
             self._near_field = self._build_near_field()  # the flow at the boreholes has changed
         if borefield and self._near_field:
-            local = self._near_field.temperature_change(borefield.step_progress(self.hour))
+            local = self._near_field.temperature_change(borefield.readings.progress(self.hour))
             kirchhoff[borefield.segments.rows] += local
         return tables.by_rock(tables.to_temperature, self._rocks, kirchhoff) - undisturbed
 
@@ -118,7 +118,7 @@ class MonitoringPointReader:
         at_start, at_end = self._readings
         from_grid = at_end
         if self._borefield:
-            from_grid = at_start + self._borefield.step_progress(hour) * (at_end - at_start)
+            from_grid = at_start + self._borefield.readings.progress(hour) * (at_end - at_start)
         level_count, point_count = from_grid.shape
         at_knots = np.zeros((level_count + 2, point_count))  # the surface, the levels' centres and the bottom
         at_knots[1:-1] = self._lines.temperature_change(from_grid)
@@ -178,10 +178,10 @@ def _near_boreholes(borefield: BorefieldModel) -> Floats:
     """The K [row, borehole in the project's order, shell] that a map has to add to the cells' smooth field."""
     segments = borefield.segments
     tables = borefield.grid_model.tables
-    background = borefield.background_at_step_end()
-    local = borefield.background.corrections(background, slice(None)) + borefield.shells.local_part()
+    background = borefield.readings.background_at_step_end()
+    local = borefield.background.corrections(background) + borefield.shells.local_part()
     if borefield.grid_model.ice:  # without it, the Kirchhoff temperature is the temperature
-        smooth = borefield.background.smooth_part(background, slice(None))
+        smooth = borefield.background.smooth_part(background)
         rocks = borefield.materials.rock.ravel()
         local = tables.by_rock(tables.to_temperature, rocks, smooth + local)
         local -= tables.by_rock(tables.to_temperature, rocks, smooth)

@@ -77,8 +77,7 @@ class Field:
             ),
         )
         before, after = (
-            (self.interpolator.smooth_part(at, slice(None)) + self.interpolator.corrections(at, slice(None)))[in_nodes]
-            for at in self.backgrounds
+            (self.interpolator.smooth_part(at) + self.interpolator.corrections(at))[in_nodes] for at in self.backgrounds
         )
         # The shares that may freeze are among those that the tables have.
         areas = np.column_stack([radials[kind].capacity / rocks[kind].heat_capacity for kind in b.KIND])

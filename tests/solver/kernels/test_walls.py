@@ -27,11 +27,10 @@ def test_each_step_gets_its_days_smallest_margin():
 @checks(walls, "wall_background")
 def test_the_background_is_linear_through_the_step():
     rng = np.random.default_rng(0)
-    undisturbed = rng.normal(size=3)
+    undisturbed = rng.normal(size=(2, 3))
     readings = rng.normal(size=(2, 4, 15))
-    interference = rng.normal(size=15)
-    background = np.empty(15)
-    walls.wall_background(undisturbed, readings, 0.25, interference, background)
-    assert background == pytest.approx(
-        undisturbed.repeat(5) + [0.75, 0.25] @ readings[:, :2].sum(axis=1) + interference
-    )
+    interference = rng.normal(size=(2, 15))
+    background = np.empty((2, 15))
+    walls.wall_background(tuple(undisturbed), readings, (0.25, 1.0), tuple(interference), background)
+    from_grid = [[0.75, 0.25], [0, 1]] @ readings[:, :2].sum(axis=1)
+    assert background.cumsum(axis=0) == pytest.approx(undisturbed.repeat(5, axis=1) + from_grid + interference)
