@@ -149,7 +149,8 @@ class NestedGrid:
 
         # Ice that fills the space between boreholes reaches to the furthest corner of the furthest cell.
         j, i = np.nonzero(distance >= furthest_beside - 1e-9)
-        x, y = self._x_edges[i[:, None] + [0, 1, 0, 1]], self._y_edges[j[:, None] + [0, 0, 1, 1]]
+        x = self._x_edges[np.column_stack([i, i + 1, i, i + 1])]
+        y = self._y_edges[np.column_stack([j, j, j + 1, j + 1])]
         in_plan, nearest_to_corner = nearest(axes, np.dstack([x, y]))
         max_distance = distance.copy()
         max_distance[j, i] = np.maximum(distance[j, i], (in_plan * scale[nearest_to_corner]).max(axis=(1, 2)))
