@@ -28,6 +28,7 @@ from gshp_designer.project.design_period import design_hours
 from gshp_designer.project.model import Project
 from gshp_designer.project.series.schedule import STILL, Demands, series_of_operation
 from gshp_designer.project.site.surface import SinusoidSurface
+from gshp_designer.project.validation.checks import check
 from gshp_designer.solver.mesh.general import deepest_in_use
 
 _MAX_SHARE_RUN = 0.4  # of the design period; a longer short run would cost as much as a whole one on the draft grid
@@ -39,6 +40,8 @@ _DRIFTING_SERIES = ("fluid_temperature", "inlet_temperature", "outlet_temperatur
 
 def can_forecast(site: Project, scenario: Scenario) -> bool:
     """Whether the design period is long, its years are alike, and line sources know what changes between them."""
+    if not any(scenario.operation_of(borehole.circuit) for borehole in site.own_boreholes):
+        return False
     operations = _operations(site, scenario)
     is_long = HOURS_PER_YEAR * _years_to_run(site, scenario) <= _MAX_SHARE_RUN * design_hours(site.limits, scenario)
     loads_repeat = all(
@@ -59,6 +62,7 @@ def can_forecast(site: Project, scenario: Scenario) -> bool:
 
 def forecast(site: Project, scenario: Scenario, text: str) -> Generator[Progress, None, TrialOutcome]:
     """What a trial is expected to give, if `can_forecast`. `text` labels the progress."""
+    check(site.model_copy(update={"scenarios": (scenario,)}))  # as the run would, but the drift comes before it
     hours = design_hours(site.limits, scenario)
     years_run = _years_to_run(site, scenario)
     later_years = math.ceil(hours / HOURS_PER_YEAR) - years_run

@@ -179,7 +179,9 @@ def _find_end(
             break  # estimates only have to give a slope and a starting point
         if is_estimate and distance < tolerance and sizes[0] < nearest.size < sizes[-1]:
             # The grid changes with the size in small jumps, which would spoil a slope between two close sizes.
-            size = nearest.size * (1 + tolerance if nearest.size < size else 1 - tolerance)
+            smaller, greater = nearest.size * (1 - tolerance), nearest.size * (1 + tolerance)
+            goes_up = smaller < sizes[0] or (nearest.size < size and greater <= sizes[-1])
+            size = greater if goes_up else smaller
             continue
 
         if passing is None:
