@@ -32,9 +32,11 @@ from gshp_designer.solver.groundwater.observations import (
     regional_head,
     screens_of,
 )
-from gshp_designer.solver.groundwater.wells import ABSTRACTION, INJECTION, HeatSource, WellHeat
+from gshp_designer.solver.groundwater.wells import HeatSource, WellHeat
 from gshp_designer.solver.heat.coefficients import FaceFluxes, X, Y, Z
 from gshp_designer.solver.heat.general import GeneralHeatSolver, Tracer
+from gshp_designer.solver.heat.sources import NO_SOURCE, CellSource, Displacement
+from gshp_designer.solver.kernels.transport import ABSTRACTION, INJECTION
 from gshp_designer.solver.mesh.general import aquifer_base
 from gshp_designer.solver.mesh.grid import Grid
 
@@ -96,9 +98,10 @@ class GroundwaterCoupling:
         river_cells = aquifer.heat_cell[aquifer.links.ends[BEHIND, solver.river_links]]
         self._river_links = solver.river_links[river_cells >= 0]  # those within the heat grid
         self._river_cells = river_cells[river_cells >= 0]
+        self._river_beds, self._bed_of_link = np.unique(self._river_cells, return_inverse=True)
         inside = aquifer.heat_cell >= 0
         self._recharge = np.bincount(aquifer.heat_cell[inside], aquifer.recharge[inside], heat.padded.size)
-        self._natural_descent = aquifer.on_faces(solver.natural_flow)[Z]
+        self._natural_descent = self._descent(aquifer.on_faces(solver.natural_flow)).copy()
         self._regional_head = regional_head(project, water, grid.frame.to_site(grid.plan_centres))
 
         self.hours = slice(0, 0)
@@ -227,36 +230,32 @@ class GroundwaterCoupling:
         inflow = injected + self._recharge + np.bincount(self._river_cells, self._from_rivers, size)
         outflow = abstracted + np.bincount(self._river_cells, into_rivers.clip(0), size)
         across = self.aquifer.on_faces(flow)
-        levels = self.aquifer.levels
-        self._heat.set_computed_flow(FaceFluxes(across, inflow, outflow.astype(float)), levels)
-
-        # C_w × the vertical flow beyond the natural one, in W/K [face between two of the aquifer's levels, cell].
-        added_descent = (across[Z] - self._natural_descent).reshape(-1, self._heat.cells.level_size)
-        added_descent = WATER_HEAT_CAPACITY * added_descent[levels.start + 1 : levels.stop]
-        self._sinking = added_descent.clip(0)
-        self._rising = added_descent.clip(None, 0)
+        self._heat.set_computed_flow(FaceFluxes(across, inflow, outflow.astype(float)), self.aquifer.levels)
+        added_descent = WATER_HEAT_CAPACITY * (self._descent(across) - self._natural_descent)
+        first = (self.aquifer.levels.start + 1) * self._heat.cells.level_size
+        self._displacement = Displacement(first, added_descent.astype(np.float32))
         self.flow_version += 1
 
-    def apply_sources(self, undisturbed: Floats) -> None:
-        """Give the heat solver the wells' water and the `water_source` for the present hours and flow."""
-        heat = self._heat
+    def _descent(self, across: Floats) -> Floats:
+        """Of the flow `across` all faces, that downward as [face between two of the aquifer's levels, cell]."""
         levels = self.aquifer.levels
+        return np.reshape(across[Z], (-1, self._heat.cells.level_size))[levels.start + 1 : levels.stop]
+
+    def apply_sources(self, undisturbed: Floats) -> None:
+        """Give the heat solver the wells' water and its other sources for the present hours and flow."""
+        heat = self._heat
         heat.wells, *by_tracer = self.wells.exchanges(self.hours, undisturbed, self._traced)
         for tracer, exchange in zip(heat.tracers, by_tracer, strict=True):
             tracer.wells = exchange
+        in_aquifer = undisturbed[self.aquifer.levels]
+        self._displacement.warmer_below = in_aquifer[1:] - in_aquifer[:-1]
+        heat.set_water_sources(self._river_heat(undisturbed), self._displacement)
 
-        # The natural flow is part of the undisturbed temperature. Vertical flow that is added to it displaces that
-        # profile, which is the source −C_w·(v_z − v_z,natural)·∂T_undisturbed/∂z, taken upwind.
-        source = heat.water_source.reshape(-1, heat.cells.level_size)[levels.start + 1 : levels.stop + 1]
-        source[:] = 0
-        warmer_below = np.diff(undisturbed[levels])[:, None]
-        if warmer_below.any():
-            source[1:] -= self._sinking * warmer_below
-            source[:-1] -= self._rising * warmer_below
-        self._add_river_heat(undisturbed)
-
-    def _add_river_heat(self, undisturbed: Floats) -> None:
-        """Add C_w·Q·(T_river − T_undisturbed) where a river leaks. It is coldest when the surface is, and liquid."""
+    def _river_heat(self, undisturbed: Floats) -> CellSource:
+        """C_w·Q·(T_river − T_undisturbed) where a river leaks. It is coldest when the surface is, and liquid."""
+        if not len(self._river_beds):
+            return NO_SOURCE
+        power = np.zeros(len(self._river_beds))
         middle_day = (self.hours.start + self.hours.stop) / 48
         season = np.cos(2 * np.pi * (middle_day - self._coldest_day) / DAYS_PER_YEAR)
         for number, river in enumerate(self._water.rivers):
@@ -266,12 +265,13 @@ class GroundwaterCoupling:
             cells = self._river_cells[is_own]
             temperature = max(river.temperature - river.amplitude * season, 0)
             excess = temperature - undisturbed[cells // self._heat.cells.level_size - 1]
-            self._heat.water_source[cells] += WATER_HEAT_CAPACITY * self._from_rivers[is_own] * excess
+            power[self._bed_of_link[is_own]] += WATER_HEAT_CAPACITY * self._from_rivers[is_own] * excess
+        return CellSource(self._river_beds, power)
 
     def abstracted_disturbance(self) -> Floats:
         """The K of the water that the wells abstracted in the last substep, as [(whole, each tracer), well]."""
         fields: list[GeneralHeatSolver | Tracer] = [self._heat, *self._heat.tracers]
-        return np.array([self.wells.mixed(field.abstracted) for field in fields])
+        return np.array([field.abstracted for field in fields])
 
     def heads(self) -> Floats:
         """The mean heads of the present hours on the heat grid, m above the surface [level, y, x]; NaN if tight."""

@@ -9,6 +9,7 @@ conjugate gradients on each coarser network make up for (the K-cycle).
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.sparse import csr_array, diags_array
 from scipy.sparse.linalg import splu
 
@@ -28,7 +29,7 @@ _MIN_COARSENING_FOR_TWO_STEPS = 2.5  # below which the work would grow from netw
 _MAX_ITERATIONS = 400
 
 
-def network_of(ends: Ints, conductance: Floats, leakage: Floats) -> Network:
+def network_of(ends: NDArray[np.integer], conductance: Floats, leakage: Floats) -> Network:
     """The network of links between the nodes `ends` [2, link]. Parallel links add up, and loops are left out."""
     is_link = ends[0] != ends[1]
     nodes = np.maximum(*ends)[is_link].astype(np.int32), np.minimum(*ends)[is_link].astype(np.int32)
@@ -55,6 +56,11 @@ def _diagonal(network: Network) -> Floats:
     return np.asarray(network.leakage + links @ ones + ones @ links)
 
 
+def _summed(group: Ints, values: Floats) -> Floats:
+    """The sums of the nodes' `values` in each `group` [node]."""
+    return np.asarray(np.bincount(group, values), float)
+
+
 def _coarsened(network: Network, diagonal: Floats) -> tuple[Network, Ints]:
     """The next coarser network, and each node's number in it."""
     coarse_node = np.arange(len(diagonal))
@@ -64,8 +70,8 @@ def _coarsened(network: Network, diagonal: Floats) -> tuple[Network, Ints]:
         count = networks.pair_nodes(network, diagonal, _MAX_QUALITY, pair)
         pair = count - 1 - pair  # in the order of the nodes, which the sweeps need to be fast
         ends = np.array([np.repeat(pair, np.diff(network.starts)), pair[network.neighbours]], np.int32)
-        network = network_of(ends, network.conductance, np.bincount(pair, network.leakage))
-        diagonal = np.bincount(pair, diagonal)
+        network = network_of(ends, network.conductance, _summed(pair, network.leakage))
+        diagonal = _summed(pair, diagonal)
         coarse_node = pair[coarse_node]
     return network, coarse_node
 
@@ -144,7 +150,7 @@ class Multigrid:
         heads = np.empty(len(inflow))
         residual = np.empty(len(inflow))
         networks.sweep_forward(network, per_diagonal, inflow, heads, residual)
-        coarse_inflow = np.bincount(coarse_node, residual)
+        coarse_inflow = _summed(coarse_node, residual)
         if depth + 1 == len(self._levels):
             correction = self._cycle(depth + 1, coarse_inflow)
         else:

@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from gshp_designer.arrays import Floats
-from gshp_designer.solver.mesh.grid import Grid
 
 PLUME_THRESHOLD = 1.0
 """The change of temperature in K at a plume's outline."""
@@ -19,9 +18,10 @@ class PlumeSize(NamedTuple):
     area: float  # m²
 
 
-def measure_plume(grid: Grid, change: Floats, origins: Floats, downstream: Floats) -> PlumeSize:
+def measure_plume(centres: Floats, areas: Floats, change: Floats, origins: Floats, downstream: Floats) -> PlumeSize:
     """The size of the region in which `change`, in K [y, x], reaches the threshold.
 
+    `centres` [y, x, 2] and `areas` [y, x] are the cells' in plan.
     `origins` [point, 2] are the injection wells, and `downstream` is a unit vector, or zero in still water. The length
     runs downstream from the last origin that the plume has passed, or in still water outward from the nearest. Without
     origins it is the plume's own extent.
@@ -30,8 +30,8 @@ def measure_plume(grid: Grid, change: Floats, origins: Floats, downstream: Float
     inside = excess >= 0
     if not inside.any():
         return PlumeSize(0.0, 0.0, 0.0)
-    area = float(grid.plan_areas[inside].sum())
-    points = _plume_points(grid.plan_centres, excess)
+    area = float(areas[inside].sum())
+    points = _plume_points(centres, excess)
     if downstream.any():
         along, across = (points @ [[downstream[0], -downstream[1]], [downstream[1], downstream[0]]]).T
         passed = [origin for origin in origins @ downstream if origin <= along.max()]
@@ -44,9 +44,13 @@ def measure_plume(grid: Grid, change: Floats, origins: Floats, downstream: Float
 def _plume_points(centres: Floats, excess: Floats) -> Floats:
     """The cells' `centres` [point, 2] where `excess` is not negative, and its zeros between neighbouring centres."""
     inside = excess >= 0
-    parts = [centres[inside]]
-    for behind, ahead in ((np.s_[:-1], np.s_[1:]), (np.s_[:, :-1], np.s_[:, 1:])):
-        crossed = inside[behind] != inside[ahead]
-        share = excess[behind][crossed] / (excess[behind] - excess[ahead])[crossed]
-        parts.append(centres[behind][crossed] + share[:, None] * (centres[ahead] - centres[behind])[crossed])
-    return np.vstack(parts)
+    points = centres.reshape(-1, 2)
+    values = excess.ravel()
+    parts = [points[np.flatnonzero(inside)]]
+    crossed_along_x = np.diff(inside, axis=1, append=inside[:, -1:])
+    for stride, crossed in ((inside.shape[1], np.diff(inside, axis=0)), (1, crossed_along_x)):
+        behind = np.flatnonzero(crossed)
+        ahead = behind + stride
+        share = values[behind] / (values[behind] - values[ahead])
+        parts.append(points[behind] + share[:, None] * (points[ahead] - points[behind]))
+    return np.concatenate(parts)

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -36,6 +37,15 @@ class GroundwaterRecorderState:
     stored_water: float  # m³ beyond the natural amount
 
 
+class _Step(NamedTuple):
+    """What the hourly series need of one step of the grid."""
+
+    hours: slice
+    undisturbed: Floats  # °C [level]
+    abstracted: Floats  # K [well], the disturbance of the water
+    heads: Floats  # [hour, observation], m above the surface
+
+
 class GroundwaterRecorder:
     """Collects `WATER_SERIES` after each step of the grid. Without `heat_sources` it leaves out plumes and influence.
 
@@ -59,11 +69,16 @@ class GroundwaterRecorder:
         self._doublets = project.doublets
         self._edges = project.ground.edges
         self._scenario = scenario
-        self._grid = grid
+        self._centres = grid.plan_centres
+        self._areas = grid.plan_areas
         self._heat = heat
         self._groundwater = groundwater
         self._heat_sources = heat_sources
         self._rows: dict[str, list[Floats]] = defaultdict(list)
+        self._steps: list[_Step] = []  # whose hours are not yet among the rows
+        observations = groundwater.observations
+        regional = (observations.natural - observations.above_regional)[: len(project.wells)]
+        self._dry_heads = regional + self._water_table_depth - np.array([well.screen_bottom for well in project.wells])
         self._budget = _WaterBudget(groundwater)
         self.mean_at_boreholes: Callable[[Floats], float] = lambda _: np.nan
         self.warnings: dict[tuple[str, int], Message] = {}
@@ -104,43 +119,71 @@ class GroundwaterRecorder:
         """
         groundwater = self._groundwater
         hours = groundwater.hours
+        rates = groundwater.wells.hourly_rates(hours)
+        heads = groundwater.observations.heads(groundwater.hourly_amplitudes, rates)
+        # Hourly series are made for many steps at once, except where one of them may have to stop the run.
+        is_dry = (heads[:, : len(self._wells)] < self._dry_heads).any()
+        is_critical = is_dry or groundwater.wells.may_freeze(undisturbed, abstracted[0])
+        if is_critical:
+            self._record_hours()
+        self._steps.append(_Step(hours, undisturbed, abstracted[0], heads))
+        if is_critical:
+            self._record_hours()
+
+        self._rows["water/budget"].append(self._budget.of_step(rates)[None])
+        if self._heat_sources:
+            fields = [self._heat.disturbance, *(tracer.padded[1:-1] for tracer in self._heat.tracers)]
+            # K [(whole, each tracer), (each well, the boreholes)]. The last source has what the tracers leave.
+            received = np.empty((len(fields), len(self._wells) + 1))
+            received[:, :-1] = abstracted
+            received[:, -1] = [self.mean_at_boreholes(field) for field in fields]
+            self._rows["water/influence"].append(np.array([[*received[1:], received[0] - received[1:].sum(axis=0)]]))
+            if hours.stop % self._plume_interval == 0 or hours.stop == self._scenario.total_hours:
+                self._append(self._measure_plumes(fields) | {"plumes/time": np.array([HOUR * hours.stop])})
+
+    def take_series(self) -> Series:
+        """All rows since the last call, by their names in the result file. It brings the `warnings` up to date."""
+        self._record_hours()
+        series = {name: np.concatenate(parts) for name, parts in self._rows.items()}
+        self._rows.clear()
+        return series
+
+    def _append(self, series: Series) -> None:
+        for name, values in series.items():
+            self._rows[name].append(values)
+
+    def _record_hours(self) -> None:
+        """Make and check the hourly series of the steps that wait for it."""
+        if not self._steps:
+            return
+        groundwater = self._groundwater
         well_count = len(self._wells)
+        spans, undisturbed, abstracted, step_heads = zip(*self._steps, strict=True)
+        self._steps.clear()
+        hours = slice(spans[0].start, spans[-1].stop)
+        lengths = [span.stop - span.start for span in spans]
         time = HOUR * np.arange(hours.start + 1, hours.stop + 1.0)
-        series = groundwater.wells.series(hours, undisturbed, abstracted[0])
-        heads = groundwater.observations.heads(groundwater.hourly_amplitudes, series["wells/rate"])
+        heads = np.concatenate(step_heads)
+        series = groundwater.wells.series(hours, np.repeat(undisturbed, lengths, 0), np.repeat(abstracted, lengths, 0))
         series["wells/head"] = heads[:, :well_count]
         series["wells/drawdown"] = (groundwater.observations.natural - heads)[:, :well_count]
         self._check_wells(time, series)
         self._check_doublets(time, series)
         series["wells/time"] = time
         series["probes/head"] = np.where(np.isfinite(heads), heads, np.nan)[:, well_count:]
-        series["water/time"] = time[-1:]
-        series["water/budget"] = self._budget.of_step(series["wells/rate"])[None]
-        if self._heat_sources:
-            fields = [self._heat.disturbance, *(tracer.padded[1:-1] for tracer in self._heat.tracers)]
-            # K [(whole, each tracer), (each well, the boreholes)]. The last source has what the tracers leave.
-            received = np.column_stack([abstracted, [self.mean_at_boreholes(field) for field in fields]])
-            series["water/influence"] = np.vstack([received[1:], received[0] - received[1:].sum(axis=0)])[None]
-            if hours.stop % self._plume_interval == 0 or hours.stop == self._scenario.total_hours:
-                series |= self._measure_plumes(fields)
-                series["plumes/time"] = time[-1:]
-        for name, values in series.items():
-            self._rows[name].append(values)
-
-    def take_series(self) -> Series:
-        """All rows since the last call, by their names in the result file."""
-        series = {name: np.concatenate(parts) for name, parts in self._rows.items()}
-        self._rows.clear()
-        return series
+        series["water/time"] = time[np.cumsum(lengths) - 1]
+        self._append(series)
 
     def _measure_plumes(self, fields: list[Floats]) -> Series:
         """The sizes [1, heat source, (cold, warm)] of the plumes at any depth, from the whole field and the tracers."""
         whole, *traced = (field[self._groundwater.aquifer.levels, 1:-1, 1:-1] for field in fields)
         sizes = np.zeros((len(PlumeSize._fields), 1, len(self._heat_sources), 2))
-        for source, change in enumerate([*traced, whole - sum(traced)]):
+        for source, change in enumerate([*traced, whole - sum(traced) if traced else whole]):
             origins = self._plume_origins[source]
             for sign, extreme in enumerate((-change.min(axis=0), change.max(axis=0))):
-                sizes[:, 0, source, sign] = measure_plume(self._grid, extreme, origins, self._downstream)
+                sizes[:, 0, source, sign] = measure_plume(
+                    self._centres, self._areas, extreme, origins, self._downstream
+                )
 
         edges = (self._edges.west, self._edges.east, self._edges.south, self._edges.north)
         rims = (whole[..., 0], whole[..., -1], whole[:, 0], whole[:, -1])
@@ -163,7 +206,7 @@ class GroundwaterRecorder:
         for row, well in enumerate(self._wells):
             depth = self._water_table_depth + series["wells/drawdown"][:, row] - above_regional[row]  # of the water
             noticed = self._water_table_depth + _NOTICED_DRAWDOWN * (well.screen_bottom - self._water_table_depth)
-            is_dry = depth > well.screen_bottom
+            is_dry = series["wells/head"][:, row] < self._dry_heads[row]
             is_low = depth > max(well.screen_top, noticed)
             overflows = (depth < 0) & (series["wells/rate"][:, row] < 0)
             if is_dry.any() and is_unconfined:
@@ -247,8 +290,8 @@ class _WaterBudget:
         rivers, edges = seconds * (self._natural + self._per_mode @ groundwater.mean_amplitudes + self._correction)
         stored_before = self.stored
         self.stored = float(self._stored_per_mode @ groundwater.hourly_amplitudes[-1])
-        abstracted = -HOUR * rates.clip(0).sum()
-        injected = -HOUR * rates.clip(None, 0).sum()
+        abstracted = -HOUR * np.maximum(rates, 0).sum()
+        injected = -HOUR * np.minimum(rates, 0).sum()
         return np.array([abstracted, injected, seconds * self._recharge, rivers, edges, stored_before - self.stored])
 
 

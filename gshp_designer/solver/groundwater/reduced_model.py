@@ -22,7 +22,7 @@ from scipy.special import exprel
 from gshp_designer.arrays import Floats
 from gshp_designer.project.base.dates import HOUR
 from gshp_designer.solver.groundwater.multigrid import Multigrid, outflow
-from gshp_designer.solver.kernels.networks import Network
+from gshp_designer.solver.kernels.networks import HeadModes, Network, step_head_modes
 from gshp_designer.solver.stopping import stop_if_asked
 
 _FASTEST_RATE = 3 / HOUR  # s, in 1/s
@@ -58,28 +58,31 @@ class ReducedHeadModel:
         self.amplitudes = np.zeros(len(mass))
 
         x = HOUR * self.stiffness / mass
-        self._forcing_per_rate = gain * HOUR / mass  # p/Q
-        self._decay = np.exp(-x)
-        self._mean_decay = exprel(-x)  # (1 − e⁻ˣ)/x, the hour's mean of the decay
-        self._mean_response = np.where(x > 1e-6, (1 - self._mean_decay) / x, 0.5)  # the hour's mean of a per unit p
+        forcing = gain * HOUR / mass  # p/Q
+        mean_decay = exprel(-x)  # (1 − e⁻ˣ)/x
+        self._hour = HeadModes(
+            pump=self.pump,
+            decay=np.exp(-x),
+            response=forcing * mean_decay,
+            mean_decay=mean_decay,
+            mean_response=forcing * np.where(x > 1e-6, (1 - mean_decay) / x, 0.5),
+        )
 
     def run(self, rates: Floats) -> tuple[Floats, Floats]:
         """Step through `rates` in m³/s [hour, pump].
 
         Returns the amplitudes [hour, mode] at the hours' ends, and their mean [mode] over the whole time.
         """
-        forcing = rates[:, self.pump] * self._forcing_per_rate
-        history = np.vstack([self.amplitudes, forcing * self._mean_decay])
-        for hour in range(len(rates)):
-            history[hour + 1] += self._decay * history[hour]
+        history = np.empty((len(rates), len(self.pump)))
+        mean = np.empty(len(self.pump))
+        step_head_modes(self._hour, rates, self.amplitudes, history, mean)
         self.amplitudes = history[-1]
-        mean = history[:-1].mean(axis=0) * self._mean_decay + forcing.mean(axis=0) * self._mean_response
-        return history[1:], mean
+        return history, mean
 
     def heads_after(self, hours: int, pump_count: int) -> Floats:
         """The change of the heads [pump, node] after so many `hours` at a unit rate of each pump alone."""
-        decays = (self._decay ** np.arange(hours)[:, None]).sum(axis=0)
-        amplitudes = self._forcing_per_rate * self._mean_decay * decays
+        decays = (self._hour.decay ** np.arange(hours)[:, None]).sum(axis=0)
+        amplitudes = self._hour.response * decays
         is_own_mode = self.pump == np.arange(pump_count)[:, None]
         return np.asarray((amplitudes * is_own_mode) @ self.shapes)
 
@@ -108,11 +111,11 @@ class _Basis:
     def extend(self, heads: Floats) -> None:
         """Add what is new in these `heads`, by Gram-Schmidt done twice."""
         carried = outflow(self._network, heads)
-        length_before = math.sqrt(max(heads @ carried, 0))
+        length_before = math.sqrt(max(float(heads @ carried), 0))
         for _ in range(2):
             heads = heads - (self.vectors @ carried) @ self.vectors
             carried = outflow(self._network, heads)
-        length = math.sqrt(max(heads @ carried, 0))
+        length = math.sqrt(max(float(heads @ carried), 0))
         if length > _MIN_NEW_PART * length_before:
             self.vectors = np.vstack([self.vectors, heads / length])
             self.mass = np.pad(self.mass, (0, 1))

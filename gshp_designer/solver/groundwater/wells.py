@@ -1,7 +1,6 @@
 """The heat that wells abstract and inject, and the heat sources among which the groundwater's heat is divided."""
 
 from collections.abc import Sequence
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -15,11 +14,8 @@ from gshp_designer.project.site.initial_state import StateStart
 from gshp_designer.project.site.mixing import WATER_HEAT_CAPACITY
 from gshp_designer.solver.groundwater.aquifer import Aquifer
 from gshp_designer.solver.groundwater.observations import ScreenWeights
-from gshp_designer.solver.heat.time_integration import WellExchange
+from gshp_designer.solver.kernels.transport import ABSTRACTION, INJECTION, WellExchange
 from gshp_designer.solver.output.blocks import BOREHOLES, OTHER_CAUSES, Series
-
-ABSTRACTION, INJECTION = range(2)
-"""The rows of the wells' rates, and the two wells of a doublet in its forward direction."""
 
 _MAX_HEAT_SOURCES = 8
 
@@ -72,16 +68,18 @@ class WellHeat:
             self.weights[row, : len(screen.nodes)] = screen.weights
         self.cells = aquifer.heat_cell[nodes]
         self._levels = aquifer.node_levels[nodes]
-        self._partner = np.arange(count)  # the other well of its doublet, or else itself
+        self._partner = np.full(count, -1)  # the other well of its doublet
         self._partner[pumping.doublet_wells] = pumping.doublet_wells[:, ::-1]
-        self._in_doublet = self._partner != np.arange(count)
         self._given_temperature = np.array([well.injection_temperature for well in wells], float)  # NaN for None
         hours = len(pumping.rates)
         self._power = np.array([doublet.power for doublet in pumping.doublets]).reshape(-1, hours).T  # [hour, doublet]
         self._unserved = np.array([doublet.unserved for doublet in pumping.doublets]).reshape(-1, hours).T
+        flows = np.abs(self._doublet_flows(slice(None)))
+        cooling = self._power / (WATER_HEAT_CAPACITY * np.where(flows > 0, flows, np.inf))
+        self._max_cooling = float(cooling.max(initial=0))  # K, by any doublet in any hour
         self.rates = np.zeros((2, count))
 
-    def _well_rates(self, hours: slice) -> Floats:
+    def hourly_rates(self, hours: slice) -> Floats:
         """m³/s [hour, well], positive out of the ground."""
         return self._pumping.rates[hours] @ self._pumping.well_shares
 
@@ -91,21 +89,18 @@ class WellHeat:
 
     def mean_rates(self, hours: slice) -> Floats:
         """The means over these hours, in the form of `rates`."""
-        rates = self._well_rates(hours)
-        return np.array([rates.clip(0).mean(axis=0), (-rates).clip(0).mean(axis=0)])
+        rates = self.hourly_rates(hours)
+        return np.asarray(np.maximum([rates, -rates], 0).sum(axis=1) / len(rates))
 
     def exchanges(self, hours: slice, undisturbed: Floats, traced: list[HeatSource]) -> list[WellExchange]:
         """The wells' water in these hours: for the whole disturbance, and then for each `traced` source's part."""
-        # `cells` stands twice in an exchange: first for abstraction, and then for injection.
-        cells = np.tile(self.cells, (2, 1))
-        abstraction = self.rates[ABSTRACTION, :, None] * self.weights
-        injection = self.rates[INJECTION, :, None] * self.weights
-        rates = WATER_HEAT_CAPACITY * np.vstack([abstraction, -injection])
         added = self._added_by_injection(hours, undisturbed)
-        exchanges = [WellExchange(cells, rates, partial(self._injected, added))]
+        whole = WellExchange(self.cells, self.weights, WATER_HEAT_CAPACITY * self.rates, self._partner, added)
+        exchanges = [whole]
         for source in traced:
-            is_own = np.isin(np.arange(len(added)), source.wells)
-            exchanges.append(WellExchange(cells, rates, partial(self._injected, added * is_own[:, None])))
+            own = np.zeros(added.shape)
+            own[list(source.wells)] = added[list(source.wells)]
+            exchanges.append(whole._replace(added=own))
         return exchanges
 
     def _added_by_injection(self, hours: slice, undisturbed: Floats) -> Floats:
@@ -113,36 +108,34 @@ class WellHeat:
         pairs = self._pumping.doublet_wells
         flows = self._doublet_flows(hours)
         power = np.zeros(len(self.cells))  # W taken from the water that each well injects
-        power[pairs[:, INJECTION]] = (self._power[hours] * (flows > 0)).mean(axis=0)
-        power[pairs[:, ABSTRACTION]] = (self._power[hours] * (flows < 0)).mean(axis=0)
+        power[pairs[:, INJECTION]] = (self._power[hours] * (flows > 0)).sum(axis=0) / len(flows)
+        power[pairs[:, ABSTRACTION]] = (self._power[hours] * (flows < 0)).sum(axis=0) / len(flows)
         # With the present flow's rate, the heat is exact even where that is an earlier, nearly equal one.
         injection = self.rates[INJECTION]
         delta_t = power / (WATER_HEAT_CAPACITY * np.where(injection > 0, injection, np.inf))
         at_cells = undisturbed[self._levels]
-        injected = np.where(self._in_doublet, self.mixed(at_cells)[self._partner] - delta_t, self._given_temperature)
-        return np.nan_to_num(injected[:, None] - at_cells)
+        natural = (at_cells * self.weights).sum(axis=1)
+        injected = np.where(self._partner >= 0, natural[self._partner] - delta_t, self._given_temperature)[:, None]
+        return np.where(np.isnan(injected), 0.0, injected - at_cells)
 
-    def _injected(self, added: Floats, at_cells: Floats) -> Floats:
-        """`WellExchange.injected`: a doublet passes on the disturbance that it abstracts, on top of what it adds."""
-        passed_on = self.mixed(at_cells)[self._partner] * self._in_doublet
-        return np.tile(added + passed_on[:, None], (2, 1))
-
-    def mixed(self, at_cells: Floats) -> Floats:
-        """The temperature [well] of the water abstracted, from those at the `cells` or at an exchange's cells."""
-        return np.asarray((at_cells[: len(self.weights)] * self.weights).sum(axis=1))
+    def may_freeze(self, undisturbed: Floats, disturbance: Floats) -> bool:
+        """False if no doublet can return water below 0 °C, where that abstracted has this `disturbance` in K [well]."""
+        return bool(len(disturbance) and undisturbed[self._levels].min() + disturbance.min() < self._max_cooling)
 
     def series(self, hours: slice, undisturbed: Floats, disturbance: Floats) -> Series:
-        """The hourly series of wells and doublets, where the water abstracted had this `disturbance` in K [well]."""
+        """The hourly series of wells and doublets.
+
+        `undisturbed` is °C [hour, level] here, and `disturbance` is that of the water abstracted, in K [hour, well].
+        """
         pairs = self._pumping.doublet_wells
-        rates = self._well_rates(hours)
+        rates = self.hourly_rates(hours)
         flows = self._doublet_flows(hours)
         power = self._power[hours]
-        natural = self.mixed(undisturbed[self._levels])
+        natural = (undisturbed[:, self._levels] * self.weights).sum(axis=2)
         abstracted = natural + disturbance
-        into_doublet = abstracted[np.where(flows < 0, pairs[:, INJECTION], pairs[:, ABSTRACTION])]
+        into_doublet = np.where(flows < 0, abstracted[:, pairs[:, INJECTION]], abstracted[:, pairs[:, ABSTRACTION]])
         returned = into_doublet - power / (WATER_HEAT_CAPACITY * np.where(flows != 0, np.abs(flows), np.inf))
-        given = np.where(np.isnan(self._given_temperature), natural, self._given_temperature)
-        injected = np.tile(given, (len(rates), 1))
+        injected = np.where(np.isnan(self._given_temperature), natural, self._given_temperature)
         injected[:, pairs] = returned[:, :, None]
         temperature = np.where(rates < 0, injected, abstracted)
         return {

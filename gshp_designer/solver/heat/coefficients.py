@@ -12,11 +12,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gshp_designer.arrays import Bools, Floats, Ints
+from gshp_designer.arrays import Bools, Floats, Ints, Singles
 from gshp_designer.project.analysis.numerics import Weighting
 from gshp_designer.project.site.ground import Ground
 from gshp_designer.project.site.mixing import WATER_HEAT_CAPACITY
-from gshp_designer.solver.kernels.transport import TransportCoefficients, add_dispersion_to_faces, dispersion_tensor
+from gshp_designer.solver.kernels.dispersion import CrossDispersion, add_dispersion_to_faces, dispersion_tensor
+from gshp_designer.solver.kernels.transport import TransportCoefficients
 from gshp_designer.solver.mesh.faces import CENTRAL_PECLET, conduction_share
 from gshp_designer.solver.mesh.grid import Grid
 from gshp_designer.solver.output.blocks import SimulationError
@@ -46,6 +47,16 @@ class BoundaryFaces(NamedTuple):
     inward: Floats  # 1 where the axis points into the grid, else −1
 
 
+class Workspace(NamedTuple):
+    """The arrays that one field's step works in."""
+
+    gain: Floats  # [cell]
+    advected: Floats  # [cell]: the part of that from advection and the sources
+    lead: Floats  # [cell]; zero between steps
+    slopes: Singles  # these two are for `cross_flows`
+    cross_flows: Singles
+
+
 def flat(values: NDArray[Any]) -> NDArray[Any]:
     """Values [level, y, x] as a flat array over the padded grid, with zeros in the boundary cells."""
     return np.pad(values, 1).ravel()
@@ -61,11 +72,12 @@ class CellCoefficients:
     Attributes:
         shape: that of the padded grid.
         volume, capacity: m³ and J/K [cell]; zero in the boundary cells.
+        per_capacity: K/J [cell]; zero there too.
         area: m² [axis, face].
         conducts: [axis, face], whether heat is conducted across it. An insulated side clears it.
         uses_limiter: [cell], 1 where advection takes the flux limiter's face values and 0 where it is upwind.
         flowing: the range of flat indices of the levels in which water moves.
-        cross_dispersion: the off-diagonal terms of dispersion, if there is any, from a level above `flowing`.
+        cross_dispersion: the off-diagonal terms of dispersion, if there is any.
     """
 
     def __init__(self, ground: Ground, grid: Grid, rocks: Ints, weighting: Weighting) -> None:
@@ -82,20 +94,21 @@ class CellCoefficients:
         widths_by_axis = np.array([flat(np.broadcast_to(width, grid.shape)) for width in widths])
         self.volume = widths_by_axis.prod(axis=0)
         self.capacity = self.volume * in_cells([rock.heat_capacity for rock in ground.rocks])
+        self.per_capacity = 1 / np.where(self.capacity > 0, self.capacity, np.inf)
 
         by_face = (3, len(self.volume))
         self.area = np.zeros(by_face)
         self.conducts = np.zeros(by_face, bool)
-        self._conductance = np.zeros(by_face)  # G
-        self._inverse_distance = np.zeros(by_face)  # 1/m between the centres on both sides
+        self._conductance = np.zeros(by_face, np.float32)  # G
+        self._inverse_distance = np.zeros(by_face, np.float32)  # 1/m between the centres on both sides
         self.boundaries: list[BoundaryFaces] = []  # [axis]
         for axis in (X, Y, Z):
             self._add_faces(axis, widths_by_axis[axis], in_cells([rock.conductivities[axis] for rock in ground.rocks]))
 
         longitudinal = in_cells([rock.longitudinal_dispersivity for rock in ground.rocks])
         transverse = in_cells([rock.transverse_dispersivity for rock in ground.rocks])
-        self._dispersivity = np.array([longitudinal, transverse])
-        self.cross_dispersion: Floats | None = None
+        self._dispersivity = np.array([longitudinal, transverse], np.float32)
+        self.cross_dispersion: CrossDispersion | None = None
         self._hybrid_cells = np.zeros(0, int)
         self.uses_limiter = flat(np.full(grid.shape, 1.0 if weighting == "flux_limiter" else 0.0))
         self.flowing = (0, 0)
@@ -138,7 +151,7 @@ class CellCoefficients:
         other.uses_limiter = np.where(flat(in_borefield), 0.0, self.uses_limiter)
         max_dispersivity = _DISPERSIVITY_PER_METRE * flat(distance - _NO_DISPERSION_WITHIN).clip(0)
         developed = np.minimum(max_dispersivity / self._dispersivity.max(axis=0).clip(1e-9), 1)
-        other._dispersivity = self._dispersivity * developed
+        other._dispersivity = (self._dispersivity * developed).astype(np.float32)
         other._per_thread = threading.local()
         return other
 
@@ -156,33 +169,36 @@ class CellCoefficients:
             components.append(flow / self.area[axis, cell])
         return np.stack(components, axis=-1)
 
-    def _at_surface(self, by_face: Floats) -> Floats:
+    def _at_surface(self, by_face: NDArray[Any]) -> NDArray[Any]:
         """A view [y, x] of the faces on top of the first level."""
         return np.asarray(by_face[Z].reshape(self.shape)[0, 1:-1, 1:-1])
 
     def surface_resistance(self) -> Floats:
         """m²K/W [y, x] from the boundary cells above to the centres of the top level."""
-        return self._at_surface(self.area) / self._at_surface(self._conductance)
+        return np.asarray(self._at_surface(self.area) / self._at_surface(self._conductance))
 
     def set_surface_resistance(self, resistance: Floats) -> None:
         """Replace the `surface_resistance`. It takes effect with the next `assemble`."""
         self._at_surface(self._conductance)[:] = self._at_surface(self.area) / resistance
 
-    def slope_workspace(self) -> Floats:
-        """An array for the slopes that dispersion works with. Each thread has its own, as fields step side by side."""
-        if not hasattr(self._per_thread, "slopes"):
-            first, last = self.flowing
-            self._per_thread.slopes = np.zeros((4, last - first + 3 * self.level_size))
-        return np.asarray(self._per_thread.slopes)
+    def workspace(self) -> Workspace:
+        """The calling thread's. Each has its own, as fields step side by side."""
+        if not hasattr(self._per_thread, "workspace"):
+            slope_count = self.cross_dispersion.per_metre.shape[1] if self.cross_dispersion else 0
+            by_cell = np.zeros((3, len(self.volume)))
+            self._per_thread.workspace = Workspace(*by_cell, *np.zeros((2, 3, slope_count), np.float32))
+        workspace: Workspace = self._per_thread.workspace
+        return workspace
 
     def assemble(self, fluxes: FaceFluxes, levels: slice) -> TransportCoefficients:
         """The coefficients of heat transport with these `fluxes` of water, which moves in these `levels`."""
         self.flowing = ((levels.start + 1) * self.level_size, (levels.stop + 1) * self.level_size)
-        flow = WATER_HEAT_CAPACITY * fluxes.across  # W/K
-        conductance = self._conductance.copy()
-        if self._dispersivity[:, slice(*self.flowing)].any():
+        flowing = slice(*self.flowing)
+        flow = np.zeros(self.area.shape, np.float32)  # W/K
+        np.multiply(fluxes.across[:, flowing], WATER_HEAT_CAPACITY, out=flow[:, flowing])
+        conductance = self._conductance * self.conducts
+        if self._dispersivity[:, flowing].any():
             self._add_dispersion(conductance, flow)
-        conductance *= self.conducts
         for axis in (X, Y, Z):
             along = flow[axis]
             stride = self.strides[axis]
@@ -198,23 +214,24 @@ class CellCoefficients:
         outflow = WATER_HEAT_CAPACITY * fluxes.outflow
         return TransportCoefficients(self.strides, self.capacity, conductance, flow, inflow, outflow)
 
-    def _add_dispersion(self, conductance: Floats, flow: Floats) -> None:
+    def _add_dispersion(self, conductance: Singles, flow: Singles) -> None:
         """Add Scheidegger's tensor, C_w·(α_T·|v|·δ_ij + (α_L − α_T)·v_i·v_j/|v|), to the faces.
 
         Its diagonal goes into `conductance`, and the rest into `cross_dispersion`.
         """
         first, last = self.flowing
-        if self.cross_dispersion is None:
-            self.cross_dispersion = np.zeros((3, 2, last - first + 2 * self.level_size))
-            with_neighbours = slice(first - self.level_size, last + self.level_size)
-            self.cross_inverse_distance = self._inverse_distance[:, with_neighbours].copy()
+        above = first - self.level_size
+        count = last + self.level_size - above
+        cross = self.cross_dispersion
+        if cross is None or (cross.first, cross.per_metre.shape[1]) != (above, count):
+            per_metre = self._inverse_distance[:, above : above + count].copy()
+            self.cross_dispersion = cross = CrossDispersion(above, np.zeros((3, 2, count), np.float32), per_metre)
+            self._per_thread = threading.local()
         tensor = dispersion_tensor(flow, self.area, self._dispersivity, self.strides, first, last)
-        add_dispersion_to_faces(
-            tensor, self.area, self._inverse_distance, self.strides, first, conductance, self.cross_dispersion
-        )
+        add_dispersion_to_faces(tensor, self.area, self.strides, conductance, cross)
 
 
-def _apply_weighting(conductance: Floats, flow: Floats, faces: Ints, weighting: Weighting) -> None:
+def _apply_weighting(conductance: Singles, flow: Singles, faces: Ints, weighting: Weighting) -> None:
     """Multiply the `conductance` of these `faces` by Patankar's A(|Pe|), where Pe = flow/conductance."""
     peclet = np.abs(flow[faces]) / np.where(conductance[faces] > 0, conductance[faces], np.inf)
     if weighting == "central" and peclet.max(initial=0) > CENTRAL_PECLET:

@@ -6,7 +6,7 @@ This module holds the fields and the boundary conditions. `coefficients` makes t
 
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,7 +17,8 @@ from gshp_designer.project.site.ground import Edges, Ground
 from gshp_designer.project.site.mixing import WATER_HEAT_CAPACITY
 from gshp_designer.solver.heat.base import HeatSolver, HeatSolverState
 from gshp_designer.solver.heat.coefficients import CellCoefficients, FaceFluxes, Z, flat
-from gshp_designer.solver.heat.time_integration import NO_WELLS, StepBalance, TimeIntegrator, WellExchange
+from gshp_designer.solver.heat.sources import NO_SOURCE, CellSource, Displacement
+from gshp_designer.solver.heat.time_integration import NO_WELLS, StepBalance, TimeIntegrator
 from gshp_designer.solver.kernels.cell_ice import kirchhoff_jump
 from gshp_designer.solver.kernels.cells import scatter
 from gshp_designer.solver.mesh.discretisation import Levels
@@ -27,6 +28,7 @@ _THREADS = ThreadPoolExecutor(4)  # the kernels release the GIL, so fields step 
 # Indices [axis][(low, high) side] into [..., y + 2, x + 2]: the boundary cells, and the cells just inside them.
 _BOUNDARY = ((np.s_[..., 0], np.s_[..., -1]), (np.s_[..., 0, :], np.s_[..., -1, :]))
 _INSIDE = ((np.s_[..., 1], np.s_[..., -2]), (np.s_[..., 1, :], np.s_[..., -2, :]))
+_ALL_BOUNDARIES: tuple[Any, ...] = (*_BOUNDARY[0], *_BOUNDARY[1], np.s_[0], np.s_[-1])
 
 
 class BoreholeCells(NamedTuple):
@@ -41,7 +43,7 @@ class _Scheme(NamedTuple):
     """One way in which heat moves through the cells."""
 
     cells: CellCoefficients
-    always_explicit: Bools  # [cell]: where the Courant number must stay below 1
+    always_explicit: Ints  # the cells in which the Courant number must stay below 1
 
 
 @dataclass(frozen=True)
@@ -62,7 +64,7 @@ class Tracer:
         self.padded = np.zeros(shape)  # K [level + 2, y + 2, x + 2]
         self.has_boreholes = has_boreholes  # whether the boreholes' heat is this source's
         self.wells = NO_WELLS
-        self.abstracted = np.zeros((0, 1))  # as in the last step's `StepBalance`
+        self.abstracted = np.zeros(0)  # as in the last step's `StepBalance`
 
 
 class GeneralHeatSolver(HeatSolver):
@@ -74,7 +76,6 @@ class GeneralHeatSolver(HeatSolver):
     Attributes:
         padded: the disturbance with the boundary cells above and below too. `disturbance` is a view of it.
         flow_version: counts the changes of the flow.
-        water_source: the W [cell] that rivers and displaced natural groundwater bring.
         wells, abstracted: the wells' water for the next step, and its disturbance in the last one.
         tracers: fields that are stepped alongside, to tell the heat sources apart.
     """
@@ -100,8 +101,6 @@ class GeneralHeatSolver(HeatSolver):
         self.cells = cells = CellCoefficients(ground, grid, rocks, numerics.weighting)
         self.padded = np.zeros(cells.shape)
         super().__init__(grid, self.padded[1:-1])
-        self.source = np.zeros_like(self.disturbance)  # W/m³ into the ground
-        self.has_sources = False
         self._numerics = numerics
         self._grid = grid
         self._levels = levels
@@ -109,29 +108,32 @@ class GeneralHeatSolver(HeatSolver):
         size = self.padded.size
 
         # The first scheme moves all other heat, and the last the boreholes'. They may be one and the same.
-        self._schemes = [_Scheme(cells, np.zeros(size, bool))]
+        self._schemes = [_Scheme(cells, np.zeros(0, int))]
         if boreholes_in_flow:
             of_boreholes = _Scheme(
                 cells.for_borehole_heat(boreholes_in_flow.in_borefield, boreholes_in_flow.distance),
-                flat(boreholes_in_flow.near),
+                np.flatnonzero(flat(boreholes_in_flow.near)),
             )
             self._schemes = [*self._schemes, of_boreholes] if has_other_heat else [of_boreholes]
         self._other_heat = np.zeros(cells.shape) if len(self._schemes) > 1 else None
 
         self.flow_version = 0
-        self.water_source = np.zeros(size)
+        self._borehole_source = NO_SOURCE
+        self._water_sources: list[CellSource | Displacement] = []
+        self._water_power = (0.0, 0.0)  # W: their net sum, and their sum in either direction
         self.wells = NO_WELLS
-        self.abstracted = np.zeros((0, 1))
+        self.abstracted = np.zeros(0)
         self.tracers: list[Tracer] = []
         self._contacts = self._find_contacts()
-        self._contact_source: Floats | float = 0.0  # W [cell]
+        self._contact_source = NO_SOURCE
         self._insulated_sides: list[tuple[int, int]] = []  # axis and end
         self._fixed_sides: list[tuple[int, int, float]] = []  # axis, end and °C
         self._set_up_sides(ground.edges, open_sides)
         if numerics.plane:
             cells.conducts[Z] = False
-        self._given_flow = np.zeros_like(cells.area)
-        self._computed_flow = FaceFluxes(self._given_flow, np.zeros(size), np.zeros(size))
+        self._given_flow: Floats | None = None
+        self._given_levels: list[int] = []  # in which it moves
+        self._computed_flow = FaceFluxes(np.zeros_like(cells.area), np.zeros(size), np.zeros(size))
         self._computed_levels = slice(0, 0)
 
     def _set_up_sides(self, edges: Edges, open_sides: bool) -> None:
@@ -171,7 +173,9 @@ class GeneralHeatSolver(HeatSolver):
 
     def set_given_flow(self, across: Floats) -> None:
         """Set the m³/s [axis, face] that flow throughout the run, besides any computed flow."""
-        self._given_flow = across
+        has_flow = across[:Z].reshape(2, len(self.padded), -1).any(axis=(0, 2))
+        self._given_levels = (np.flatnonzero(has_flow) - 1).tolist()
+        self._given_flow = across if self._given_levels else None
         self._assemble()
 
     def set_computed_flow(self, fluxes: FaceFluxes, levels: slice) -> None:
@@ -182,9 +186,16 @@ class GeneralHeatSolver(HeatSolver):
 
     def set_sources(self, rows: slice, stencils: tuple[Ints, Floats], power: Floats) -> None:
         """See `HeatSolver`."""
-        self.source.fill(0)
-        self.has_sources = True
-        scatter(self.source[rows], *stencils, power)
+        source = np.zeros(self.disturbance[rows].shape)
+        scatter(source, *stencils, power)
+        cells, per_volume = CellSource.of_field(source, (rows.start + 1) * self.cells.level_size)
+        self._borehole_source = CellSource(cells, per_volume * self.cells.volume[cells])
+
+    def set_water_sources(self, rivers: CellSource, displacement: Displacement) -> None:
+        """Set the heat that rivers and displaced natural groundwater bring."""
+        self._water_sources = [rivers, displacement]
+        net = float(rivers.power.sum()) + displacement.net_power
+        self._water_power = net, float(np.abs(rivers.power).sum()) + displacement.gross_power
 
     def surface_resistance(self) -> Floats:
         """See `HeatSolver`."""
@@ -201,11 +212,11 @@ class GeneralHeatSolver(HeatSolver):
 
     def _assemble(self) -> None:
         """Make each scheme's coefficients and integrator for the present flow."""
-        self._across = self._computed_flow.across + self._given_flow
+        self._across = self._computed_flow.across
+        if self._given_flow is not None:
+            self._across = self._across + self._given_flow
         fluxes = self._computed_flow._replace(across=self._across)
-        has_given_flow = self._given_flow[:Z].reshape(2, len(self.padded), -1).any(axis=(0, 2))
-        flowing = [*range(self._computed_levels.start, self._computed_levels.stop)]
-        flowing += (np.flatnonzero(has_given_flow) - 1).tolist()
+        flowing = [*range(self._computed_levels.start, self._computed_levels.stop), *self._given_levels]
         levels = slice(min(flowing, default=0), max(flowing, default=-1) + 1)
         self._integrators = []
         for cells, always_explicit in self._schemes:
@@ -259,7 +270,7 @@ class GeneralHeatSolver(HeatSolver):
 
     def correct_at_contacts(self, tables: FreezingTables, undisturbed: Floats, has_ice: Bools) -> None:
         """See `HeatSolver`."""
-        self._contact_source = np.zeros(self.padded.size)
+        source = np.zeros(self.padded.size)  # W
         for axis, cells in self._contacts:
             levels = cells // self.cells.level_size - 1
             if not has_ice[levels].any():
@@ -269,7 +280,8 @@ class GeneralHeatSolver(HeatSolver):
             jump = kirchhoff_jump(tables, rock, other_rock, undisturbed[levels] + self.padded.ravel()[cells])
             jump = jump - kirchhoff_jump(tables, rock, other_rock, undisturbed[levels])
             power = self._conductance[axis, behind] * jump
-            self._contact_source[cells] += np.array([power, -power])
+            source[cells] += np.array([power, -power])
+        self._contact_source = CellSource.of_field(source)
 
     def substeps(self, seconds: float, heat_capacity: Floats, frozen: Bools | None = None) -> int:
         """See `HeatSolver`."""
@@ -282,56 +294,47 @@ class GeneralHeatSolver(HeatSolver):
         """See `HeatSolver`. The tracers take the same step, on other threads."""
         for integrator in self._integrators:
             integrator.prepare(seconds, heat_capacity / self._levels.heat_capacity)
-        borehole_source = np.zeros(self.padded.size)  # W
-        if self.has_sources:
-            levels = slice(self.cells.level_size, -self.cells.level_size)
-            borehole_source[levels] = self.source.ravel() * self.cells.volume[levels]
 
-        tracer_steps = [_THREADS.submit(self._step_tracer, tracer, borehole_source) for tracer in self.tracers]
+        tracer_steps = [_THREADS.submit(self._step_tracer, tracer) for tracer in self.tracers]
         if self._other_heat is None:
-            source = self.water_source + self._contact_source + borehole_source
-            balance = self._integrators[0].advance(self.padded.ravel(), source, self.wells)
+            sources = [*self._water_sources, self._contact_source, self._borehole_source]
+            balance = self._integrators[0].advance(self.padded.ravel(), sources, self.wells)
         else:
-            balance = self._advance_apart(self._other_heat, self._contact_source + borehole_source)
+            balance = self._advance_apart(self._other_heat)
         for tracer_step in tracer_steps:
             tracer_step.result()
         self._copy_to_insulated_sides(self.padded)
-        self._contact_source = 0.0
+        self._contact_source = NO_SOURCE
         self.abstracted = balance.abstracted
 
-        water_source = self.water_source[slice(*self._schemes[0].cells.flowing)]
-        self.boundary_heat += balance.through_boundaries + seconds * float(water_source.sum())
+        net_power, gross_power = self._water_power
+        self.boundary_heat += balance.through_boundaries + seconds * net_power
         self.well_heat += balance.through_wells
-        self.gross_heat += (
-            abs(balance.through_wells) + abs(balance.through_boundaries) + seconds * np.abs(water_source).sum()
-        )
+        self.gross_heat += abs(balance.through_wells) + abs(balance.through_boundaries) + seconds * gross_power
 
-    def _step_tracer(self, tracer: Tracer, borehole_source: Floats) -> None:
-        if tracer.has_boreholes:
-            integrator = self._integrators[-1]
-            source = borehole_source.copy()
-        else:
-            integrator = self._integrators[0]
-            source = np.zeros(len(borehole_source))
-        tracer.abstracted = integrator.advance(tracer.padded.ravel(), source, tracer.wells).abstracted
+    def _step_tracer(self, tracer: Tracer) -> None:
+        integrator = self._integrators[-1 if tracer.has_boreholes else 0]
+        sources = [self._borehole_source] if tracer.has_boreholes else []
+        tracer.abstracted = integrator.advance(tracer.padded.ravel(), sources, tracer.wells).abstracted
 
-    def _advance_apart(self, other_heat: Floats, borehole_source: Floats) -> StepBalance:
+    def _advance_apart(self, other_heat: Floats) -> StepBalance:
         """Step the boreholes' heat and the `other_heat`, each by its scheme. What ice did counts as the boreholes'."""
-        is_cell = self.cells.volume.reshape(self.padded.shape) > 0
-        borehole_heat = np.where(is_cell, self.padded - other_heat, 0)
+        borehole_heat = self.padded  # in its place, until the two are added up again
+        at_boundaries = [self.padded[boundary].copy() for boundary in _ALL_BOUNDARIES]
+        borehole_heat -= other_heat
+        for boundary in _ALL_BOUNDARIES:
+            borehole_heat[boundary] = 0
         self._copy_to_insulated_sides(borehole_heat)
-        other_heat[:] = self.padded - borehole_heat
+        for boundary, whole in zip(_ALL_BOUNDARIES, at_boundaries, strict=True):
+            other_heat[boundary] = whole - borehole_heat[boundary]
         # Doublets pass the boreholes' heat on from well to well. What they add themselves is other heat.
-        wells = self.wells
-        added = wells.injected(np.zeros(wells.cells.shape))
-        passing_on = WellExchange(wells.cells, wells.rates, lambda abstracted: wells.injected(abstracted) - added)
+        passing_on = self.wells._replace(added=np.zeros_like(self.wells.added))
 
-        borehole_step = _THREADS.submit(
-            self._integrators[1].advance, borehole_heat.ravel(), borehole_source, passing_on
-        )
-        of_others = self._integrators[0].advance(other_heat.ravel(), self.water_source.copy(), wells)
+        sources = self._contact_source, self._borehole_source
+        borehole_step = _THREADS.submit(self._integrators[1].advance, borehole_heat.ravel(), sources, passing_on)
+        of_others = self._integrators[0].advance(other_heat.ravel(), self._water_sources, self.wells)
         of_boreholes = borehole_step.result()
-        self.padded[:] = borehole_heat + other_heat
+        self.padded += other_heat
         return StepBalance(
             through_boundaries=of_others.through_boundaries + of_boreholes.through_boundaries,
             through_wells=of_others.through_wells + of_boreholes.through_wells,

@@ -18,7 +18,7 @@ the step. Arrays are flat, as in `coefficients`.
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
 from typing import NamedTuple, assert_never
@@ -27,10 +27,17 @@ import numpy as np
 
 from gshp_designer.arrays import Bools, Floats, Ints
 from gshp_designer.project.analysis.numerics import Numerics
-from gshp_designer.solver.heat.coefficients import CellCoefficients, X, Y, Z
-from gshp_designer.solver.kernels import transport
+from gshp_designer.solver.heat.coefficients import CellCoefficients, Workspace, X, Y, Z
+from gshp_designer.solver.heat.sources import CellSource, Displacement
+from gshp_designer.solver.kernels import conduction, transport
+from gshp_designer.solver.kernels.dispersion import add_cross_flows, cross_flows
 from gshp_designer.solver.kernels.relaxation import LinearSystem, over_relax, sweep_lines
-from gshp_designer.solver.kernels.transport import CourantNumbers, TransportCoefficients, weighted_sum
+from gshp_designer.solver.kernels.transport import (
+    ABSTRACTION,
+    CourantNumbers,
+    TransportCoefficients,
+    WellExchange,
+)
 from gshp_designer.solver.output.blocks import SimulationError
 from gshp_designer.text.messages import Message
 
@@ -41,16 +48,7 @@ _MAX_SWEEPS = 20_000
 _MIN_CELLS_FOR_THREAD = 50_000  # from which conduction is computed beside advection
 _CONDUCTION_THREADS = ThreadPoolExecutor(2)
 
-
-class WellExchange(NamedTuple):
-    """The water that wells abstract and inject. Arrays are [well, cell of its screen]."""
-
-    cells: Ints
-    rates: Floats  # C_w × the flow, W/K; positive out of the ground
-    injected: Callable[[Floats], Floats]  # the disturbance in K of the water injected, from that of all the `cells`
-
-
-NO_WELLS = WellExchange(np.zeros((0, 1), int), np.zeros((0, 1)), lambda abstracted: abstracted)
+NO_WELLS = WellExchange(np.zeros((0, 1), int), np.zeros((0, 1)), np.zeros((2, 0)), np.zeros(0, int), np.zeros((0, 1)))
 
 
 class StepBalance(NamedTuple):
@@ -58,22 +56,20 @@ class StepBalance(NamedTuple):
 
     through_boundaries: float  # J, with rivers, recharge and storage
     through_wells: float  # J
-    abstracted: Floats  # the disturbance in K of the water that left each of the `WellExchange.cells`
+    abstracted: Floats  # K [well]: the disturbance of the water abstracted
 
 
 class _ImplicitPart(ABC):
     """Turns the cells' explicit heat gain into their change of temperature, for one step length and one flow."""
 
-    @abstractmethod
-    def bounds(self, field: Floats, gain: Floats) -> tuple[float, float]:
-        """The range in K that the new field must keep, given the `gain` in J from advection and the sources."""
+    can_overshoot: bool
+    """Whether the new field has to be kept within the range that conduction alone never leaves."""
 
     @abstractmethod
-    def solve(self, gain: Floats, conducted: float) -> tuple[Floats, float]:
+    def solve(self, gain: Floats) -> tuple[Floats, float]:
         """The change δθ in K from the `gain` in J, which may be overwritten.
 
-        `conducted` is the W that enter through the boundaries at the old temperatures. It is returned with the
-        implicit part added.
+        Also returns the W that the implicit part adds to what is conducted in through the boundaries.
         """
 
     @abstractmethod
@@ -90,41 +86,29 @@ class _FactorisedPart(_ImplicitPart):
     melting front.
     """
 
+    can_overshoot = True  # by the factorisation, and by dispersion's cross terms
+
     def __init__(
         self,
         cells: CellCoefficients,
         coefficients: TransportCoefficients,
-        courant: CourantNumbers,
         is_stiff: Bools,
         seconds: float,
     ) -> None:
         """`is_stiff` [level] marks where the step has to be implicit in plan."""
         self._coefficients = coefficients
-        self._courant = courant
         self._seconds = seconds
-        self._boundaries = cells.boundaries
         size = cells.level_size
         stiff_starts = (np.flatnonzero(is_stiff) + 1) * size
         in_plan = (int(stiff_starts[0]), int(stiff_starts[-1]) + size) if len(stiff_starts) else (size, size)
-        self._ranges = [in_plan, in_plan, (size, len(cells.volume) - size)]  # of the implicit cells, by axis
-        self._pivots = []
-        self._boundary_conductance = []  # W/K, where the cell inside is implicit
-        for axis, (first, last) in enumerate(self._ranges):
-            boundary = cells.boundaries[axis]
-            is_implicit = (first <= boundary.inner) & (boundary.inner < last)
-            self._pivots.append(transport.factorise(coefficients, seconds, axis, first, last))
-            self._boundary_conductance.append(coefficients.conductance[axis, boundary.face] * is_implicit)
+        self._in_plan = in_plan
+        along_z = conduction.factorise(coefficients, seconds, Z, size, len(cells.volume) - size)
+        along_x, along_y = (conduction.factorise(coefficients, seconds, axis, *in_plan) for axis in (X, Y))
+        self._pivots = along_x, along_y, along_z
 
-    def bounds(self, field: Floats, gain: Floats) -> tuple[float, float]:
-        """The factorisation and dispersion's cross terms can overshoot, which conduction never does."""
-        return transport.temperature_bounds(field, gain, self._courant.step_over_capacity, self._seconds)
-
-    def solve(self, gain: Floats, conducted: float) -> tuple[Floats, float]:
+    def solve(self, gain: Floats) -> tuple[Floats, float]:
         """Solve in place."""
-        for axis in (Z, Y, X):
-            transport.solve_axis(gain, self._coefficients, axis, self._pivots[axis], self._seconds, *self._ranges[axis])
-            conducted -= weighted_sum(gain, self._boundaries[axis].inner, self._boundary_conductance[axis])
-        return gain, conducted
+        return gain, conduction.solve_factors(gain, self._coefficients, self._pivots, *self._in_plan, self._seconds)
 
     def advected(self, field: Floats, change: Floats) -> Floats:
         """Advection is explicit."""
@@ -137,9 +121,10 @@ class _IteratedPart(_ImplicitPart):
     Where advection is explicit, A is left out of it.
     """
 
+    can_overshoot = False  # the step is short enough not to oscillate
+
     def __init__(
         self,
-        cells: CellCoefficients,
         coefficients: TransportCoefficients,
         numerics: Numerics,
         advection_is_explicit: bool,
@@ -148,13 +133,12 @@ class _IteratedPart(_ImplicitPart):
         self._implicitness = numerics.time_scheme.implicitness  # f
         self._iteration = numerics.iteration
         self._advection_is_explicit = advection_is_explicit
-        self._boundaries = cells.boundaries
-        conductance = coefficients.conductance
+        self._coefficients = coefficients
+        conductance = coefficients.conductance.astype(float)
         capacity = coefficients.capacity
         strides = coefficients.strides
-        self._boundary_conductance = [conductance[axis, cells.boundaries[axis].face] for axis in (X, Y, Z)]
 
-        flow = coefficients.flow
+        flow = coefficients.flow.astype(float)
         inflow = coefficients.inflow
         if advection_is_explicit:
             flow = np.zeros_like(flow)
@@ -168,18 +152,12 @@ class _IteratedPart(_ImplicitPart):
         diagonal = np.where(capacity > 0, capacity + weight * total, 0)
         self._system = LinearSystem(strides, diagonal, weight * np.array(behind), weight * ahead)
 
-    def bounds(self, field: Floats, gain: Floats) -> tuple[float, float]:
-        """None are needed: the step is short enough not to oscillate."""
-        return -np.inf, np.inf
-
-    def solve(self, gain: Floats, conducted: float) -> tuple[Floats, float]:
+    def solve(self, gain: Floats) -> tuple[Floats, float]:
         """Raises `SimulationError` if the sweeps do not converge."""
         change = gain / np.where(self._system.diagonal > 0, self._system.diagonal, np.inf)
         if self._implicitness and change.any():
             self._iterate(gain, change)
-        for boundary, conductance in zip(self._boundaries, self._boundary_conductance, strict=True):
-            conducted -= self._implicitness * weighted_sum(change, boundary.inner, conductance)
-        return change, conducted
+        return change, self._implicitness * conduction.conducted_in(change, self._coefficients)
 
     def _iterate(self, gain: Floats, change: Floats) -> None:
         """Improve the first guess `change` in place."""
@@ -217,50 +195,50 @@ class TimeIntegrator:
     """
 
     def __init__(
-        self, cells: CellCoefficients, coefficients: TransportCoefficients, numerics: Numerics, always_explicit: Bools
+        self, cells: CellCoefficients, coefficients: TransportCoefficients, numerics: Numerics, always_explicit: Ints
     ) -> None:
         """The cells that are `always_explicit`, at boreholes, keep a Courant number below 1 in any case."""
         self._cells = cells
         self._unfrozen = coefficients
         self._numerics = numerics
         self._advection_is_explicit = numerics.time_scheme.is_factorised or numerics.weighting == "flux_limiter"
-        first, last = cells.flowing
-        self._courant_rates = transport.courant_rates(coefficients, first, last)  # 1/s [cell]
-        flowing = self._courant_rates[first:last]
-        flowing = flowing[flowing > 0]
-        usual_rate = np.quantile(flowing[::7], _EXPLICIT_SHARE) if len(flowing) else 0  # a sample is enough
-        self._advection_rate = max(usual_rate, *self._courant_rates[always_explicit], 0)
-        self._source_cells = np.flatnonzero(coefficients.inflow + coefficients.outflow)
-        self._advected_in = self._advected_in_per_kelvin()
-        self._boundary_conductance = [coefficients.conductance[axis, cells.boundaries[axis].face] for axis in (X, Y, Z)]
+        self._flowing = flowing = slice(*cells.flowing)
+        self._courant_rates = np.zeros(len(cells.volume))  # 1/s [cell]
+        # For the energy budget: the W that water brings into the grid per K of each flowing cell. Water that goes into
+        # storage or comes out of it has its own cell's temperature.
+        self._advected_in = np.empty(flowing.stop - flowing.start)
+        rates = self._courant_rates[flowing]
+        transport.sum_flows(coefficients, *cells.flowing, rates, self._advected_in)
+        sample = rates[rates > 0][::7]
+        usual_rate = np.quantile(sample, _EXPLICIT_SHARE) if len(sample) else 0
+        self._advection_rate = self._courant_rates[always_explicit].max(initial=usual_rate)
+        self._inflow_cells = flowing.start + np.flatnonzero(coefficients.inflow[flowing] > 0)
+        self._outflow_sides = self._add_flow_across_sides()
         self._prepared_for: tuple[float, bytes] | None = None
 
-    def _advected_in_per_kelvin(self) -> Floats:
-        """For the energy budget: the W that water brings into the grid per K of each cell.
+    def _add_flow_across_sides(self) -> Ints:
+        """Add the water that crosses the grid's sides to `_advected_in`. It has the temperature of the cell upstream.
 
-        It crosses the grid's sides with the temperature of the cell upstream. Water that goes into storage or comes
-        out of it has its own cell's temperature.
+        Returns the boundary cells into which water leaves.
         """
-        coefficients = self._unfrozen
-        first, last = self._cells.flowing
-        per_kelvin = coefficients.outflow - coefficients.inflow
-        for flow, stride in zip(coefficients.flow, coefficients.strides, strict=True):
-            per_kelvin[first:last] -= flow[first - stride : last - stride] - flow[first:last]
-        per_kelvin[coefficients.capacity == 0] = 0
+        receivers = []
         for axis in (X, Y):
             boundary = self._cells.boundaries[axis]
-            entering = coefficients.flow[axis, boundary.face] * boundary.inward
-            per_kelvin[np.where(entering > 0, boundary.outer, boundary.inner)] += entering
-        return per_kelvin
+            entering = self._unfrozen.flow[axis, boundary.face] * boundary.inward
+            upstream = np.where(entering > 0, boundary.outer, boundary.inner)
+            np.add.at(self._advected_in, upstream[entering != 0] - self._flowing.start, entering[entering != 0])
+            receivers.append(boundary.outer[entering < 0])
+        return np.concatenate(receivers)
 
     def _conduction_rates(self, axes: tuple[int, ...]) -> Floats:
         """The rate in 1/s [cell] at which conduction along these axes replaces a cell's heat: ΣG/M."""
-        coefficients = self._unfrozen
-        total = np.zeros(len(coefficients.capacity))
+        total = np.zeros(len(self._courant_rates), np.float32)
         for axis in axes:
-            conductance = coefficients.conductance[axis]
-            total += conductance + np.roll(conductance, coefficients.strides[axis])
-        return np.asarray(total / np.where(coefficients.capacity > 0, coefficients.capacity, np.inf))
+            conductance = self._unfrozen.conductance[axis]
+            stride = self._cells.strides[axis]
+            total += conductance
+            total[stride:] += conductance[:-stride]
+        return total * self._cells.per_capacity
 
     @cached_property
     def _plan_rates(self) -> Floats:
@@ -293,25 +271,32 @@ class TimeIntegrator:
         self._seconds = seconds
         cells = self._cells
         coefficients = self._unfrozen
-        courant = self._courant_rates * seconds
+        flowing = self._flowing
+        courant = self._courant_rates[flowing] * seconds
+        step_over_capacity = seconds * cells.per_capacity
         self._capacity_share: Floats | None = None  # [cell]
         if (capacity_share != 1).any():
             self._capacity_share = np.repeat(np.pad(capacity_share, 1, "edge"), cells.level_size)
             coefficients = coefficients._replace(capacity=coefficients.capacity * self._capacity_share)
-            courant = courant / self._capacity_share
+            courant /= self._capacity_share[flowing]
+            step_over_capacity /= self._capacity_share
         self._coefficients = coefficients
+        fast = np.flatnonzero((courant > 1) & self._advection_is_explicit)
+        limiter_bound = np.zeros(len(cells.volume), np.float32)
+        limiter_bound[flowing] = cells.uses_limiter[flowing] * (1 / np.clip(courant, 1e-12, 1) - 1)
         self._courant = CourantNumbers(
-            courant=courant,
-            fast_cells=np.flatnonzero((courant > 1) & self._advection_is_explicit),
-            limiter_bound=cells.uses_limiter * (1 / np.clip(courant, 1e-12, 1) - 1),
-            step_over_capacity=seconds / np.where(coefficients.capacity > 0, coefficients.capacity, np.inf),
+            fast_cells=flowing.start + fast,
+            fast_courant=courant[fast],
+            limiter_bound=limiter_bound,
+            step_over_capacity=step_over_capacity.astype(np.float32),
         )
+        self._fast_outflow = coefficients.outflow[flowing][fast]
         self._implicit: _ImplicitPart
         if self._numerics.time_scheme.is_factorised:
             is_stiff = self._stiff_levels(seconds, capacity_share)
-            self._implicit = _FactorisedPart(cells, coefficients, self._courant, is_stiff, seconds)
+            self._implicit = _FactorisedPart(cells, coefficients, is_stiff, seconds)
         else:
-            self._implicit = _IteratedPart(cells, coefficients, self._numerics, self._advection_is_explicit, seconds)
+            self._implicit = _IteratedPart(coefficients, self._numerics, self._advection_is_explicit, seconds)
 
     def _stiff_levels(self, seconds: float, capacity_share: Floats) -> Bools:
         """The levels in which a step of `seconds` must be implicit in plan. With dispersion, all that flow are."""
@@ -321,92 +306,85 @@ class TimeIntegrator:
             is_stiff[first:last] = True
         return np.asarray(is_stiff)
 
-    def advance(self, field: Floats, source: Floats, wells: WellExchange) -> StepBalance:
-        """Step the disturbance `field` in place. `source` is W [cell], and is overwritten.
+    def advance(self, field: Floats, sources: Sequence[CellSource | Displacement], wells: WellExchange) -> StepBalance:
+        """Step the disturbance `field` in place.
 
-        Rivers and recharge bring undisturbed water; a river's own temperature belongs into `source`.
+        Rivers and recharge bring undisturbed water; a river's own temperature belongs among the `sources`.
         """
+        cells = self._cells
         coefficients = self._coefficients
         seconds = self._seconds
-        sides = self._cells.boundaries[X], self._cells.boundaries[Y]
+        numbers = self._courant
+        implicit = self._implicit
         before = field.copy() if self._capacity_share is not None else field
-        conduction = None
+        workspace = cells.workspace()
+        lead = workspace.lead
+        conducting = None
         if len(field) > _MIN_CELLS_FOR_THREAD:
-            conduction = _CONDUCTION_THREADS.submit(self._conduction_gain, field)
+            conducting = _CONDUCTION_THREADS.submit(self._conduct, field, workspace)
 
-        gain = source  # from here on in J
-        gain *= seconds
-        outflow_excess, injected_heat = self._advect(field, gain, wells)
+        first, last = self._range_of(sources)
+        workspace.advected[first:last] = 0
+        for source in sources:
+            source.add_to(workspace.advected, seconds)
+        injected_heat = self._advect(field, workspace.advected, lead, wells)
         # The advection kernels leave what they carry beyond the upwind value in the boundary cells.
-        left_at_sides = sum(float(gain[side.outer].sum()) for side in sides)
-        low, high = self._implicit.bounds(field, gain)
-        gain += conduction.result() if conduction else self._conduction_gain(field)
-        for side in sides:
-            gain[side.outer] = 0
-        change, conducted = self._implicit.solve(gain, self._conducted_in(field))
+        left_at_sides = float(workspace.advected[self._outflow_sides].sum())
+        conducted, old_range = conducting.result() if conducting else self._conduct(field, workspace)
+        advected_range = conduction.add_advected(
+            field, workspace.gain, workspace.advected[first:last], numbers.step_over_capacity, first, seconds
+        )
+        change, conducted_by_change = implicit.solve(workspace.gain)
+        conducted += conducted_by_change
 
-        advected = self._implicit.advected(field, change)
-        abstracted = advected[wells.cells] + outflow_excess[wells.cells]
-        abstracted_heat = seconds * float((wells.rates.clip(0) * abstracted).sum())
-        sinks = self._source_cells
-        to_all_sinks = seconds * float(coefficients.outflow[sinks] @ (advected[sinks] + outflow_excess[sinks]))
-        to_rivers = to_all_sinks - abstracted_heat
-        flowing = slice(*self._cells.flowing)
-        advected_in = float(np.einsum("n,n", self._advected_in[flowing], advected[flowing]))
-        through_boundaries = seconds * (conducted + advected_in) - left_at_sides - to_rivers
+        advected = implicit.advected(field, change)
+        abstracted = transport.mix_at_wells(advected, lead, wells)
+        abstracted_heat = seconds * float(wells.rates[ABSTRACTION] @ abstracted)
+        advected_in = float(np.einsum("n,n", self._advected_in, advected[self._flowing]))
+        advected_in -= float(np.einsum("n,n", self._fast_outflow, lead[numbers.fast_cells]))
+        lead[numbers.fast_cells] = 0
+        # The water's heat counts what leaves through wells, which have a term of their own.
+        through_boundaries = seconds * (conducted + advected_in) - left_at_sides + abstracted_heat
 
-        transport.add_within_bounds(field, change, coefficients.capacity, low, high)
+        extremes = (*old_range, *advected_range) if implicit.can_overshoot else (-np.inf, np.inf)
+        conduction.add_within_bounds(field, change, coefficients.capacity, min(extremes), max(extremes))
         if self._capacity_share is not None:
             field[:] = before + self._capacity_share * (field - before)
         return StepBalance(through_boundaries, injected_heat - abstracted_heat, abstracted)
 
-    def _advect(self, field: Floats, gain: Floats, wells: WellExchange) -> tuple[Floats, float]:
-        """Add the J that the water brings each cell to `gain`.
+    def _range_of(self, sources: Sequence[CellSource | Displacement]) -> tuple[int, int]:
+        """The range of cells, that holds the flow and the `sources`."""
+        first, last = self._cells.flowing
+        for source in sources:
+            if isinstance(source, CellSource) and len(source.cells):
+                first = min(first, int(source.cells[0]))
+                last = max(last, int(source.cells[-1]) + 1)
+        return first, last
 
-        Returns the K [cell] by which an implicitly advected cell's outflow is warmer than the cell was, and the J that
-        the wells inject.
+    def _conduct(self, field: Floats, workspace: Workspace) -> tuple[float, tuple[float, float]]:
+        """Write the J that conduction and dispersion would bring each cell in a step into `workspace.gain`.
+
+        Returns the W that are conducted in through the grid's boundaries, and the range of the `field`.
+        """
+        extremes = conduction.conduct(field, workspace.gain, self._coefficients, self._seconds)
+        if cross := self._cells.cross_dispersion:
+            strides = self._cells.strides
+            cross_flows(field, strides, cross, workspace.slopes, workspace.cross_flows)
+            add_cross_flows(workspace.gain, strides, workspace.cross_flows, cross.first, self._seconds)
+        return conduction.conducted_in(field, self._coefficients), extremes
+
+    def _advect(self, field: Floats, gain: Floats, lead: Floats, wells: WellExchange) -> float:
+        """Add the J that the water brings each cell to `gain`. Returns the J that the wells inject.
+
+        `lead` gets the K by which an implicitly advected cell's outflow is warmer than the cell was.
         """
         coefficients = self._coefficients
-        seconds = self._seconds
-        sources = self._source_cells
-        gain[sources] -= seconds * coefficients.inflow[sources] * field[sources]
-        transport.advect(field, gain, coefficients, self._courant, *self._cells.flowing, seconds)
-
-        outflow_excess = np.zeros(len(field))
-        injected_capacity = seconds * (-wells.rates).clip(0)  # J/K
-        injected = np.zeros_like(injected_capacity)  # K
-        # A doublet injects what it abstracts, which with implicit cells depends on what it injects.
-        for _ in range(3 if len(self._courant.fast_cells) else 1):
-            update = wells.injected(field[wells.cells] + outflow_excess[wells.cells]) - injected
-            np.add.at(gain, wells.cells, injected_capacity * update)
-            injected += update
-            if not transport.advect_fast_cells(gain, outflow_excess, coefficients, self._courant, seconds):
-                raise SimulationError(
-                    Message("the water circles too fast for the grid's step. Give a shorter maximum grid step.")
-                )
-        return outflow_excess, float((injected_capacity * injected).sum())
-
-    def _conduction_gain(self, field: Floats) -> Floats:
-        """The J that conduction and dispersion would bring each cell in a step, at the present temperatures."""
-        cells = self._cells
-        gain = np.zeros(len(field))
-        transport.conduct(field, gain, self._coefficients, self._seconds)
-        if cells.cross_dispersion is not None:
-            transport.add_cross_dispersion(
-                field,
-                gain,
-                cells.strides,
-                cells.cross_dispersion,
-                cells.cross_inverse_distance,
-                cells.slope_workspace(),
-                cells.flowing[0] - cells.level_size,
-                self._seconds,
+        transport.advect(field, gain, coefficients, self._courant, *self._cells.flowing, self._seconds)
+        has_converged, injected_heat = transport.exchange_water(
+            field, gain, lead, coefficients, self._courant, self._inflow_cells, wells, self._seconds
+        )
+        if not has_converged:
+            raise SimulationError(
+                Message("the water circles too fast for the grid's step. Give a shorter maximum grid step.")
             )
-        return gain
-
-    def _conducted_in(self, field: Floats) -> float:
-        """The W that are conducted into the grid through its boundaries, at the present temperatures."""
-        total = 0.0
-        for boundary, conductance in zip(self._cells.boundaries, self._boundary_conductance, strict=True):
-            total += weighted_sum(field, boundary.outer, conductance) - weighted_sum(field, boundary.inner, conductance)
-        return total
+        return injected_heat

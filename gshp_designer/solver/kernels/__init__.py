@@ -4,7 +4,7 @@
 |---|---|
 | Heat on the grid, layered ground | `layered_step` |
 | Values between cells and points | `cells` |
-| Heat on the grid, general ground | `transport`, `relaxation` |
+| Heat on the grid, general ground | `transport`, `conduction`, `dispersion`, `relaxation` |
 | Groundwater heads | `networks` |
 | The undisturbed ground | `soil` |
 | The shells around each borehole | `modes`, `aggregation`, and `shell_ice` where they freeze |

@@ -1,4 +1,4 @@
-"""Sweeps over a network of conductances, and the pairing of its nodes, for the multigrid solver of the heads.
+"""Groundwater heads: the multigrid solver's work on a network of conductances, and the hours of the pumps' modes.
 
 With the heads h, the flow out of node i is (A·h)ᵢ = leakageᵢ·hᵢ + Σⱼ cᵢⱼ·(hᵢ − hⱼ). The matrix splits into its diagonal
 and its two triangles, A = D − L − Lᵀ. Only L is stored, so each link is read once in a sweep.
@@ -20,6 +20,33 @@ class Network(NamedTuple):
     neighbours: NDArray[np.uint32]  # [link]
     conductance: Floats  # c [link], m²/s
     leakage: Floats  # [node], m²/s to a head of zero
+
+
+class HeadModes(NamedTuple):
+    """What an hour does to the amplitudes of `ReducedHeadModel`. Arrays are [mode]."""
+
+    pump: Ints  # the one that drives it
+    decay: Floats  # the amplitude at the hour's end, per unit of that at its start
+    response: Floats  # and per m³/s of the pump
+    mean_decay: Floats  # the same two for the hour's mean
+    mean_response: Floats
+
+
+@lean_kernel
+def step_head_modes(modes: HeadModes, rates: Floats, start: Floats, history: Floats, mean: Floats) -> None:
+    """Step the amplitudes from `start` [mode] through the `rates` in m³/s [hour, pump].
+
+    Writes their `history` [hour, mode] at the hours' ends, and their `mean` [mode] over the whole time.
+    """
+    for mode in range(len(start)):
+        amplitude = start[mode]
+        total = 0.0
+        for hour in range(len(rates)):
+            rate = rates[hour, modes.pump[mode]]
+            total += modes.mean_decay[mode] * amplitude + modes.mean_response[mode] * rate
+            amplitude = modes.decay[mode] * amplitude + modes.response[mode] * rate
+            history[hour, mode] = amplitude
+        mean[mode] = total / len(rates)
 
 
 @lean_kernel
@@ -83,7 +110,7 @@ def pair_nodes(network: Network, diagonal: Floats, max_quality: float, pair: Int
     for i in range(len(pair) - 1, -1, -1):
         if pair[i] >= 0:
             continue
-        partner = i
+        partner = np.int64(i)
         best = max_quality
         for link in range(starts[i], starts[i + 1]):
             j = np.int64(neighbours[link])

@@ -64,3 +64,15 @@ def test_each_node_takes_the_free_neighbour_of_the_best_quality():
     pair = np.full(COUNT, -1)
     count = networks.pair_nodes(NETWORK, DIAGONAL, 4.0, pair)
     assert [np.flatnonzero(pair == number).tolist() for number in range(count)] == groups
+
+
+@checks(networks, "step_head_modes")
+def test_the_modes_sum_the_decayed_responses_to_all_hours_so_far():
+    modes = networks.HeadModes(np.array([0, 1, 1]), *RNG.random((4, 3)))
+    rates, start = RNG.normal(size=(7, 2)), RNG.normal(size=3)
+    history, mean = np.empty((7, 3)), np.empty(3)
+    networks.step_head_modes(modes, rates, start, history, mean)
+    for mode, (pump, decay, response, mean_decay, mean_response) in enumerate(zip(*modes, strict=True)):
+        at_hours = np.convolve([start[mode], *response * rates[:, pump]], decay ** np.arange(8))[:8]
+        assert history[:, mode] == pytest.approx(at_hours[1:])
+        assert mean[mode] == pytest.approx(np.mean(mean_decay * at_hours[:-1] + mean_response * rates[:, pump]))

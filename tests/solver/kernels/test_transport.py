@@ -1,4 +1,4 @@
-"""The kernels of general ground against face-by-face sums and dense matrices, on 7 × 5 × 4 stretched cells."""
+"""The kernels of general ground against face-by-face sums and dense matrices, on 7 × 10 × 4 stretched cells."""
 
 import numpy as np
 import pytest
@@ -6,11 +6,11 @@ from numpy.polynomial import Polynomial
 from scipy.optimize import brentq
 from scipy.stats import hmean
 
-from gshp_designer.solver.kernels import relaxation, transport
+from gshp_designer.solver.kernels import conduction, dispersion, relaxation, transport
 from tests.solver.kernels.checking import checks, stretched_edges
 
-EDGES = stretched_edges(7, 1.0, 1.3), stretched_edges(5, 0.7, 1.5), stretched_edges(4, 2.0, 0.8)  # x, y, z
-SHAPE = (6, 7, 9)  # [z, y, x], with the boundary cells
+EDGES = stretched_edges(7, 1.0, 1.3), stretched_edges(10, 0.7, 1.2), stretched_edges(4, 2.0, 0.8)  # x, y, z
+SHAPE = (6, 12, 9)  # [z, y, x], with the boundary cells
 SIZE = np.prod(SHAPE)
 STRIDES = np.array([1, SHAPE[2], SHAPE[1] * SHAPE[2]])
 PLANE = int(STRIDES[2])
@@ -48,7 +48,7 @@ def cells(rng):
     conductance = AREA * PER_METRE * rng.uniform(1, 3, (3, SIZE))
     inflow, outflow = 100 * rng.random((2, SIZE)) * IS_WET
     capacity = VOLUME * rng.uniform(2e6, 3e6, SIZE)
-    return transport.TransportCoefficients(STRIDES, capacity, conductance, flow, inflow, outflow)
+    return transport.TransportCoefficients(STRIDES, capacity, *np.float32([conductance, flow]), inflow, outflow)
 
 
 def flow_matrix(cells):
@@ -65,7 +65,9 @@ def conduction_matrix(cells, axes=(0, 1, 2)):
     matrix = np.zeros((SIZE, SIZE))
     for axis, behind, ahead in FACES:
         if axis in axes:
-            matrix[np.ix_([behind, ahead], [behind, ahead])] += cells.conductance[axis, behind] * (2 * np.eye(2) - 1)
+            matrix[np.ix_([behind, ahead], [behind, ahead])] += float(cells.conductance[axis, behind]) * (
+                2 * np.eye(2) - 1
+            )
     return matrix
 
 
@@ -73,20 +75,28 @@ def per_capacity(cells):
     return 1 / np.where(IS_CELL, cells.capacity, np.inf)
 
 
+def courant_rates(cells):
+    """The greater of each cell's inflow and outflow, over its capacity."""
+    matrix = flow_matrix(cells)
+    return np.maximum(matrix.sum(axis=1) + cells.inflow, matrix.sum(axis=0) + cells.outflow) * per_capacity(cells)
+
+
 def courant_numbers(cells, max_courant):
     """The step in which the fastest cell has this Courant number, and the numbers for it."""
-    rates = transport.courant_rates(cells, FIRST, LAST)
-    seconds = float(max_courant / rates.max())
-    courant = rates * seconds
+    seconds = float(max_courant / courant_rates(cells).max())
+    courant = courant_rates(cells) * seconds
     bound = IS_CELL * (1 / np.clip(courant, 1e-12, 1) - 1)
-    return seconds, transport.CourantNumbers(courant, np.flatnonzero(courant > 1), bound, seconds * per_capacity(cells))
+    fast = np.flatnonzero(courant > 1)
+    return seconds, transport.CourantNumbers(fast, courant[fast], *np.float32([bound, seconds * per_capacity(cells)]))
 
 
-@checks(transport, "courant_rates")
-def test_the_courant_rate_counts_the_greater_of_inflow_and_outflow(cells):
+@checks(transport, "sum_flows", "at_faces", "unsigned")
+def test_the_sums_of_a_cell_s_flows(cells):
     matrix = flow_matrix(cells)
-    throughflow = np.maximum(matrix.sum(axis=1) + cells.inflow, matrix.sum(axis=0) + cells.outflow)
-    assert transport.courant_rates(cells, FIRST, LAST) == pytest.approx(throughflow * per_capacity(cells), abs=1e-18)
+    rates, released = np.full((2, LAST - FIRST), np.nan)
+    transport.sum_flows(cells, FIRST, LAST, rates, released)
+    assert rates == pytest.approx(courant_rates(cells)[FIRST:LAST], abs=1e-18)
+    assert released == pytest.approx(((matrix.sum(axis=0) - matrix.sum(axis=1) - cells.inflow) * IS_CELL)[FIRST:LAST])
 
 
 def quickest(upstream, centre, downstream, courant):
@@ -102,14 +112,14 @@ def universal_limiter(face, upstream, centre, downstream, courant):
     return upstream + limited * (downstream - upstream)
 
 
-@checks(transport, "advect", "_face_excess")
+@checks(transport, "advect", "_upwind", "_passed_on", "_face_excess", "rises")
 def test_advection_carries_limited_quickest_values_through_each_face(cells, rng):
     z, y, x = np.indices(SHAPE).reshape(3, -1)
     t = np.sin(0.6 * x) + 0.5 * y - 0.1 * z**2 + 0.2 * rng.normal(size=SIZE)
     seconds, numbers = courant_numbers(cells, 1.3)
     crossings = []  # the axis, the cell that the water leaves, the one that it enters, and W/K
     for axis, behind, ahead in FACES:
-        if flow := cells.flow[axis, behind]:
+        if flow := float(cells.flow[axis, behind]):
             crossings.append((axis, behind, ahead, flow) if flow > 0 else (axis, ahead, behind, -flow))
     upwind = np.zeros((3, SIZE))
     for axis, donor, receiver, flow in crossings:
@@ -118,9 +128,10 @@ def test_advection_carries_limited_quickest_values_through_each_face(cells, rng)
     for axis, donor, receiver, flow in crossings:
         if IS_CELL[donor]:
             values = t[[2 * donor - receiver, donor, receiver]]
-            face = quickest(*values, seconds * flow / cells.capacity[donor])
-            face += np.delete(upwind[:, donor], axis).sum() / cells.capacity[donor] / 2
-            excess = universal_limiter(face, *values, numbers.courant[donor]) - t[donor]
+            step_over_capacity = float(numbers.step_over_capacity[donor])
+            face = quickest(*values, flow * step_over_capacity)
+            face += np.delete(upwind[:, donor], axis).sum() * step_over_capacity / seconds / 2
+            excess = universal_limiter(face, *values, 1 / (1 + float(numbers.limiter_bound[donor]))) - t[donor]
             expected[[donor, receiver]] += seconds * flow * excess * np.array([-1, 1])
 
     gain = np.full(SIZE, 1e5)
@@ -128,51 +139,105 @@ def test_advection_carries_limited_quickest_values_through_each_face(cells, rng)
     assert gain - 1e5 == pytest.approx(expected, abs=1e-3)
 
 
-@checks(transport, "advect_fast_cells")
-def test_fast_cells_pass_on_what_they_cannot_hold(cells, rng):
-    seconds, numbers = courant_numbers(cells, 6)
-    assert 20 < len(numbers.fast_cells) < IS_WET.sum()
+def doublet_and_well(rng):
+    """The first two wells inject each other's water, and the third its own."""
+    screens = rng.choice(np.flatnonzero(IS_WET), (3, 4), replace=False)
+    weights = rng.dirichlet(np.ones(4), 3)
+    return transport.WellExchange(
+        screens, weights, 20 * rng.random((2, 3)), np.array([1, 0, -1]), rng.normal(size=(3, 4))
+    )
+
+
+@checks(transport, "exchange_water", "_advect_fast_cells", "mix_at_wells")
+@pytest.mark.parametrize("max_courant", [0.9, 6])
+def test_wells_inject_and_fast_cells_pass_on_what_they_cannot_hold(cells, rng, max_courant):
+    seconds, numbers = courant_numbers(cells, max_courant)
+    assert max_courant < 1 or 20 < len(numbers.fast_cells) < IS_WET.sum()
+    wells = doublet_and_well(rng)
+    t = rng.normal(size=SIZE)
     gain = cells.capacity * rng.normal(size=SIZE)
     matrix = flow_matrix(cells)
     gain_per_lead = seconds * (matrix - np.diag(matrix.sum(axis=0) + cells.outflow))
-    lead_per_gain = (1 - 1 / np.maximum(numbers.courant, 1)) * per_capacity(cells)
-    expected = np.linalg.solve(np.eye(SIZE) - gain_per_lead * lead_per_gain, gain)
+    lead_per_gain = (1 - 1 / np.maximum(seconds * courant_rates(cells), 1)) * per_capacity(cells)
+    expected_lead = np.zeros(SIZE)
+    for _ in range(3):
+        abstracted = ((t + expected_lead)[wells.cells] * wells.weights).sum(axis=1)
+        injected = wells.added + np.array([[abstracted[1]], [abstracted[0]], [0]])
+        from_wells = np.zeros(SIZE)
+        from_wells[wells.cells] = seconds * wells.rates[transport.INJECTION, :, None] * wells.weights * injected
+        explicit = gain - seconds * cells.inflow * t + from_wells
+        expected = np.linalg.solve(np.eye(SIZE) - gain_per_lead * lead_per_gain, explicit)
+        expected_lead = lead_per_gain * expected
 
     lead = np.zeros(SIZE)
-    assert transport.advect_fast_cells(gain, lead, cells, numbers, seconds)
-    assert lead == pytest.approx(lead_per_gain * expected, abs=1e-7)
+    outcome = transport.exchange_water(t, gain, lead, cells, numbers, np.flatnonzero(IS_WET), wells, seconds)
+    assert outcome == (True, pytest.approx(from_wells.sum()))
+    assert lead == pytest.approx(expected_lead, abs=1e-7)
     assert gain == pytest.approx(expected, abs=1e-7 * cells.capacity.max())
 
 
-@checks(transport, "conduct")
+@checks(transport, "displace_profile")
+def test_vertical_flow_brings_the_temperature_of_the_level_that_it_leaves(rng):
+    profile = rng.normal(size=4)
+    descent = np.float32(rng.normal(size=(3, PLANE)))
+    expected = np.ones((5, PLANE))
+    for (face, cell), flow in np.ndenumerate(descent):
+        donor, receiver = (face, face + 1) if flow > 0 else (face + 1, face)
+        expected[receiver, cell] += 60 * abs(float(flow)) * (profile[donor] - profile[receiver])
+    gain = np.ones(5 * PLANE)
+    transport.displace_profile(gain, descent, np.diff(profile), 60.0)
+    assert gain == pytest.approx(expected.ravel())
+
+
+@checks(conduction, "conduct", "_conducted", "conducted_in", "_conducted_in_at_sides", "_conducted_along")
 def test_conduction_is_the_conduction_matrix(cells, rng):
     t, gain = rng.normal(size=(2, SIZE))
-    expected = gain - 60 * conduction_matrix(cells) @ t
-    transport.conduct(t, gain, cells, 60.0)
+    expected = -60 * conduction_matrix(cells) @ t
+    conduction.conduct(t, gain, cells, 60.0)
     assert gain[IS_CELL] == pytest.approx(expected[IS_CELL])
+    assert 60 * conduction.conducted_in(t, cells) == pytest.approx(expected[IS_CELL].sum())
 
 
-@checks(transport, "factorise", "solve_axis")
-@pytest.mark.parametrize("in_plan", [(PLANE, SIZE - PLANE), (2 * PLANE, 4 * PLANE)], ids=["all levels", "two levels"])
+@checks(conduction, "_widen", "_whole_range")
+@pytest.mark.parametrize("levels", [1, 2, 4])
+def test_conduction_finds_the_extremes_in_any_level(cells, rng, levels):
+    for level in range(levels + 2):
+        t = rng.random((levels + 2) * PLANE)
+        t[level * PLANE + 3], t[(level + 1) * PLANE - 1] = -1, 2
+        assert conduction.conduct(t, np.zeros(SIZE), cells, 60.0) == (-1, 2)
+
+
+@checks(conduction, "factorise", "_pivot", "solve_factors", "_solve_along_y", "_solve_along_x")
+@pytest.mark.parametrize(
+    "in_plan", [(PLANE, SIZE - PLANE), (2 * PLANE, 4 * PLANE), (PLANE, PLANE)], ids=["all levels", "two levels", "none"]
+)
 def test_the_three_sweeps_solve_the_splitting_of_douglas(cells, rng, in_plan):
     seconds = 3e6
-    change = cells.capacity * rng.normal(size=SIZE)
-    expected = change * per_capacity(cells)
-    for axis, (first, last) in ((2, (PLANE, SIZE - PLANE)), (1, in_plan), (0, in_plan)):
+    gain = cells.capacity * rng.normal(size=SIZE)
+    expected = gain * per_capacity(cells)
+    ranges = in_plan, in_plan, (PLANE, SIZE - PLANE)
+    for axis, (first, last) in reversed(list(enumerate(ranges))):
         solved = first + np.flatnonzero(IS_CELL[first:last])
         matrix = (np.diag(cells.capacity) + seconds * conduction_matrix(cells, [axis]))[np.ix_(solved, solved)]
         expected[solved] = np.linalg.solve(matrix, (cells.capacity * expected)[solved])
 
-        pivot = transport.factorise(cells, seconds, axis, first, last)
-        transport.solve_axis(change, cells, axis, pivot, seconds, first, last)
-        assert change == pytest.approx(expected)
+    pivots = tuple(conduction.factorise(cells, seconds, axis, *ranges[axis]) for axis in range(3))
+    change = gain.copy()
+    conducted = conduction.solve_factors(change, cells, pivots, *in_plan, seconds)
+    assert change == pytest.approx(expected)
+    assert seconds * conducted == pytest.approx(cells.capacity @ expected - gain.sum())
 
 
 def scheidegger(cells, dispersivity):
     """[cell, i, j], by turning the principal values α_L·|F|, α_T·|F| and α_T·|F| into the grid's axes."""
     tensors = np.zeros((SIZE, 3, 3))
     for cell in np.flatnonzero(IS_WET):
-        flux = (cells.flow[:, cell] + cells.flow[range(3), cell - STRIDES]) / 2 * WIDTHS[:, cell] / VOLUME[cell]
+        flux = (
+            (cells.flow[:, cell].astype(float) + cells.flow[range(3), cell - STRIDES])
+            / 2
+            * WIDTHS[:, cell]
+            / VOLUME[cell]
+        )
         principal_axes = np.linalg.svd(flux[None])[2]
         principal_values = np.linalg.norm(flux) * dispersivity[[0, 1, 1], cell]
         tensors[cell] = principal_axes.T @ np.diag(principal_values) @ principal_axes
@@ -183,9 +248,11 @@ def monotonised_central(one, other):
     return np.sign(one) * min(2 * abs(one), 2 * abs(other), abs(one + other) / 2) if one * other > 0 else 0.0
 
 
-@checks(transport, "dispersion_tensor", "add_dispersion_to_faces", "add_cross_dispersion", "_limited_mean")
+@checks(dispersion, "dispersion_tensor", "_mean_flux", "add_dispersion_to_faces")
+@checks(dispersion, "cross_flows", "add_cross_flows", "_slope", "_cross_flow", "_limited_mean")
 def test_dispersion_follows_scheideggers_tensor_with_limited_slopes(cells, rng):
     dispersivity = rng.uniform([[2], [0.1]], [[5], [0.5]], (2, SIZE)) * IS_CELL * (rng.random(SIZE) < 0.9)
+    dispersivity = np.float32(dispersivity)
     z, y, x = np.indices(SHAPE).reshape(3, -1)
     t = np.sin(0.6 * x) + 0.5 * y - 0.1 * z**2 + 0.2 * rng.normal(size=SIZE)
     tensors = scheidegger(cells, dispersivity)
@@ -194,7 +261,7 @@ def test_dispersion_follows_scheideggers_tensor_with_limited_slopes(cells, rng):
         for axis, stride in enumerate(STRIDES):
             at_faces = np.diff(t[[cell - stride, cell, cell + stride]]) * PER_METRE[axis, [cell - stride, cell]]
             slopes[cell, axis] = monotonised_central(*at_faces)
-    expected_conductance = cells.conductance.copy()
+    expected_conductance = cells.conductance.astype(float)
     expected_gain = np.zeros(SIZE)
     for axis, behind, ahead in FACES:
         rows = tensors[[behind, ahead], axis]
@@ -205,27 +272,33 @@ def test_dispersion_follows_scheideggers_tensor_with_limited_slopes(cells, rng):
             expected_gain[[behind, ahead]] += 60 * sum(across) * np.array([1, -1])
 
     around = slice(FIRST - PLANE, LAST + PLANE)
-    tensor = transport.dispersion_tensor(cells.flow, AREA, dispersivity, STRIDES, FIRST, LAST)
+    tensor = dispersion.dispersion_tensor(cells.flow, AREA, dispersivity, STRIDES, FIRST, LAST)
     assert tensor == pytest.approx(tensors[around, [0, 1, 2, 0, 1, 2], [0, 1, 2, 1, 2, 0]].T)
-    cross = np.zeros((3, 2, tensor.shape[1]))
-    transport.add_dispersion_to_faces(tensor, AREA, PER_METRE, STRIDES, FIRST, cells.conductance, cross)
+    coefficients = np.zeros((3, 2, tensor.shape[1]), np.float32)
+    cross = dispersion.CrossDispersion(around.start, coefficients, np.float32(PER_METRE[:, around]))
+    dispersion.add_dispersion_to_faces(tensor, AREA, STRIDES, cells.conductance, cross)
     assert cells.conductance == pytest.approx(expected_conductance)
     gain = np.zeros(SIZE)
-    workspace = np.zeros((4, tensor.shape[1] + PLANE))
-    transport.add_cross_dispersion(t, gain, STRIDES, cross, PER_METRE[:, around].copy(), workspace, around.start, 60.0)
-    assert gain == pytest.approx(expected_gain)
+    slopes, flows = np.zeros((2, 3, tensor.shape[1]), np.float32)
+    dispersion.cross_flows(t, STRIDES, cross, slopes, flows)
+    dispersion.add_cross_flows(gain, STRIDES, flows, around.start, 60.0)
+    # Single precision rounds the flows, but loses no heat.
+    assert gain == pytest.approx(expected_gain, abs=1e-6 * np.abs(expected_gain).max())
+    assert abs(gain.sum()) < 1e-14 * np.abs(gain).sum()
 
 
-@checks(transport, "temperature_bounds")
-@pytest.mark.parametrize("size_of_change", [0.01, 5])
-def test_the_bounds_hold_the_temperatures_before_and_after_the_gain(cells, rng, size_of_change):
-    t, change = rng.normal(size=(2, SIZE))
-    change *= size_of_change * IS_CELL
-    bounds = transport.temperature_bounds(t, cells.capacity * change, 60 * per_capacity(cells), 60.0)
-    assert bounds == pytest.approx((np.min([t, t + change]), np.max([t, t + change])))
+@checks(conduction, "add_advected")
+def test_advection_widens_the_range_to_what_it_alone_would_reach(cells, rng):
+    t, change, gain = rng.normal(size=(3, SIZE))
+    change *= 5 * IS_WET
+    advected = cells.capacity * change
+    expected = gain + advected
+    extremes = conduction.add_advected(t, gain, advected[FIRST:LAST], np.float32(60 * per_capacity(cells)), FIRST, 60.0)
+    assert extremes == pytest.approx((np.min(t + change), np.max(t + change)))
+    assert gain == pytest.approx(expected)
 
 
-@checks(transport, "add_within_bounds")
+@checks(conduction, "add_within_bounds")
 @pytest.mark.parametrize(("low", "high"), [(-1.0, 9.0), (-9.0, 1.0), (-9.0, 9.0)])
 def test_heat_that_is_clipped_off_goes_to_the_cells_that_changed(cells, rng, low, high):
     t, change = rng.uniform(-1, 1, (2, SIZE)) * IS_CELL
@@ -234,16 +307,8 @@ def test_heat_that_is_clipped_off_goes_to_the_cells_that_changed(cells, rng, low
     further = np.clip(clipped + direction * np.abs(change), low, high)
     share = brentq(lambda s: cells.capacity @ (clipped + s * (further - clipped) - (t + change)), 0, 1)
 
-    transport.add_within_bounds(t, change, cells.capacity, low, high)
+    conduction.add_within_bounds(t, change, cells.capacity, low, high)
     assert t == pytest.approx(clipped + share * (further - clipped))
-
-
-@checks(transport, "weighted_sum")
-def test_the_weighted_sum_is_a_dot_product(rng):
-    values = rng.normal(size=SIZE)
-    chosen = rng.integers(0, SIZE, 50)
-    weights = rng.random(50)
-    assert transport.weighted_sum(values, chosen, weights) == pytest.approx(values[chosen] @ weights)
 
 
 @pytest.fixture
