@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from rich.console import Console
-from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
 
 from gshp_designer.cli.options import STOPPED_BY_SIGNAL
 from gshp_designer.cli.terminal import errors_in, print_lines
@@ -146,8 +145,14 @@ def progress_bar(text: str) -> Iterator[Callable[[str, float], None]]:
     """Gives a function that shows a text and a share from 0 to 1. It also says when the solver is being compiled."""
     from gshp_designer.solver.kernels.compiling import when_compiling
 
+    if not _console.is_terminal:
+        with when_compiling(_say_compiling_once):
+            yield lambda description, share: None
+        return
+    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
+
     columns = TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn(), TimeRemainingColumn()
-    bar = Progress(*columns, console=_console, transient=True, disable=not _console.is_terminal)
+    bar = Progress(*columns, console=_console, transient=True)
     task = bar.add_task(show(text), total=1)
     with bar, when_compiling(_say_compiling_once):
         yield lambda description, share: bar.update(task, description=show(description), completed=share)

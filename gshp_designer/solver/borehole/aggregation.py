@@ -113,28 +113,26 @@ class SegmentAggregation:
         days = len(out.min_wall_temperature)
         count = aggregates.shape[1]
 
-        forcing = np.concatenate([background, shells.q_to_grid.reshape(1, -1)])
-        kernels.aggregate(layout, shells.amplitudes, aggregates[:mode_count], deviations[:mode_count])
-        kernels.aggregate(layout, forcing, aggregates[mode_count:], deviations[mode_count:])
+        kernels.aggregate(layout, shells.amplitudes, background, shells.q_to_grid.ravel(), aggregates, deviations)
 
         # The series of boreholes and circuits go straight into `out`.
-        q_wall_sum = np.empty((1, count))
+        q_wall_sum = np.empty(count)
         walls = np.empty((steps, count))
         of_aggregates = out._replace(
-            q_wall_sum=q_wall_sum[0], min_wall_temperature=np.empty((days, count)), segment_wall_temperature=walls
+            q_wall_sum=q_wall_sum, min_wall_temperature=np.empty((days, count)), segment_wall_temperature=walls
         )
         amplitudes = aggregates[:mode_count]
         mean_background = aggregates[mode_count:-1]
         q_to_grid = aggregates[-1]
         run_steps(self._modes, self._network, amplitudes, mean_background, q_to_grid, demand, of_aggregates)
+        aggregates[mode_count] = q_wall_sum  # where `disaggregate` looks for it
 
         coupling = np.empty((3, steps, len(self._family_columns)))
-        kernels.find_coupling(self._families, demand.control, out.circuit_values, coupling)
-        cold_steps = np.empty((len(self._family_columns), days, 2), np.int64)
+        is_ever_still = kernels.find_coupling(self._families, demand.control, out.circuit_values, coupling)
+        cold_steps = np.empty((len(self._family_columns), days, 2 if is_ever_still else 1), np.int64)
         kernels.find_cold_steps(layout, coupling, walls, out.steps_per_day, cold_steps)
         advanced = self._advance_deviations(self._unit_response(coupling), cold_steps)
-        kernels.disaggregate(layout, amplitudes, advanced, shells.amplitudes)
-        kernels.disaggregate(layout, q_wall_sum, advanced[mode_count:], out.q_wall_sum[None])
+        kernels.disaggregate(layout, aggregates, advanced, shells.amplitudes, out.q_wall_sum)
         kernels.min_wall_temperatures(layout, cold_steps, walls, advanced[mode_count + 1 :], out.min_wall_temperature)
         if self._is_drilled is not None:
             shells.amplitudes *= self._is_drilled

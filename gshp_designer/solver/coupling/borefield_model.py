@@ -169,7 +169,7 @@ class BorefieldModel:
         self.q_wall_sum = np.zeros(segments.length.size)
         self.min_wall_temperature = np.full(segments.length.size, np.inf)
         self._grid_ice = (0.0, 0.0)
-        self.readings.read(all_rings=self._expects_ice)
+        self.readings.read(all_rings=self.expects_ice)
         self._interference_at_walls = np.zeros(segments.length.size)
         self._wall_heat_in_step = np.zeros_like(segments.length)  # J/m since the start of the grid's step
 
@@ -321,12 +321,12 @@ class BorefieldModel:
         self.grid_model.step(hours)
         if self.grid_model.general:
             self._follow_flow()
-        self.readings.after_step(shells.advance_correction(hours * HOUR), all_rings=self._expects_ice)
+        self.readings.after_step(shells.advance_correction(hours * HOUR), all_rings=self.expects_ice)
         if self.grid_model.ice:
             self._grid_ice = (self._grid_ice[-1], self.grid_model.ice.volume)
 
     @property
-    def _expects_ice(self) -> bool:
+    def expects_ice(self) -> bool:
         """Whether the shells are ready to freeze. Until then, they cost what they do without a freezing curve."""
         return self._wall_ice is not None and self.shells.has_all_modes
 
@@ -352,7 +352,7 @@ class BorefieldModel:
         )
         if not self._wall_ice:
             self._run_steps(at_walls, demand, out)
-        elif self._expects_ice or not self._run_steps_if_thawed(self._wall_ice, at_walls, demand, out):
+        elif self.expects_ice or not self._run_steps_if_thawed(self._wall_ice, at_walls, demand, out):
             before, after = map(self.readings.background_at, span, interference)
             self._run_steps_with_ice(self._wall_ice, before, after, at_walls, demand, out)
 

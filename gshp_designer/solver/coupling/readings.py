@@ -1,6 +1,6 @@
 """What the shells read of the grid: the background temperature at both ends of the grid's step, and linear between."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -97,8 +97,3 @@ class GridReadings:
             values = at_start + progress * (at_end - at_start)
         undisturbed = self._grid_model.undisturbed_kirchhoff.at(hour)[self._rows].repeat(self._borehole_count)
         return BackgroundTemperature(undisturbed, values[_RINGS], values[CORRECTION], interference)
-
-    def background_at_step_end(self) -> BackgroundTemperature:
-        """The background temperature on all rings at the end of the grid's step, without the interference."""
-        rings = [self._grid_model.heat.read(self._rows, stencils).ravel() for stencils in self._stencils]
-        return replace(self.background_at(self.step[STEP_END], 0.0), rings=np.array(rings))

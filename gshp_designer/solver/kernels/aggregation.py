@@ -69,11 +69,24 @@ class UnitResponse(NamedTuple):
 
 
 @lean_kernel
-def aggregate(layout: AggregationLayout, state: Floats, means: Floats, differences: Floats) -> None:
-    """Split a `state` [part, segment] into its `means` by length [part, aggregate] and `differences` [part, column]."""
-    for part in range(len(state)):
+def aggregate(
+    layout: AggregationLayout,
+    amplitudes: Floats,
+    background: Floats,
+    q_to_grid: Floats,
+    means: Floats,
+    differences: Floats,
+) -> None:
+    """Split the segments' state into its `means` by length [part, aggregate] and the `differences` [part, column].
+
+    `amplitudes` is [mode, segment], and `background` is [(START, CHANGE), segment].
+    """
+    for part in range(len(means)):
+        if part < len(amplitudes):
+            values = amplitudes[part]
+        else:
+            values = background[part - len(amplitudes)] if part < len(means) - 1 else q_to_grid
         mean = means[part]
-        values = state[part]
         difference = differences[part]
         mean[:] = 0.0
         for first, end, first_aggregate, _, _ in layout.spans:
@@ -86,19 +99,25 @@ def aggregate(layout: AggregationLayout, state: Floats, means: Floats, differenc
 
 
 @lean_kernel
-def find_coupling(families: Families, control: Ints, circuit_values: Floats, coupling: Floats) -> None:
-    """Write the `coupling` of steps that the aggregates have taken under this `control` [step, circuit]."""
+def find_coupling(families: Families, control: Ints, circuit_values: Floats, coupling: Floats) -> bool:
+    """Write the `coupling` of steps that the aggregates have taken under this `control` [step, circuit].
+
+    Returns whether any family is uncoupled in any step.
+    """
     coupling[:] = 0.0
+    coupled_count = 0
     for family in range(len(families.circuit)):
         circuit = families.circuit[family]
         for step in range(len(control) if circuit >= 0 else 0):
             if control[step, circuit] == STILL:
                 continue
+            coupled_count += 1
             coupling[COUPLED, step, family] = 1.0
             coupling[RAMP_SHARE, step, family] = circuit_values[step, circuit, RAMP_SHARE_COLUMN]
             if coupling[RAMP_SHARE, step, family] and not families.holds_wall[family]:
                 r_beyond = circuit_values[step, circuit, RAMP_RESISTANCE_COLUMN]
                 coupling[HELD_RESISTANCE, step, family] = families.r_b_steady[family] + r_beyond
+    return coupled_count < len(control) * len(families.circuit)
 
 
 @inner
@@ -183,10 +202,10 @@ def compute_unit_response(families: Families, coupling: Floats, workspace: Float
 def find_cold_steps(
     layout: AggregationLayout, coupling: Floats, walls: Floats, steps_per_day: int, cold_steps: Ints
 ) -> None:
-    """Write the two `cold_steps` [family, day, 2] in which each day's minimum wall temperature is sought.
+    """Write the `cold_steps` [family, day, 1 or 2] in which each day's minimum wall temperature is sought.
 
-    The differences change slowly. So the one step is that in which the family's aggregates have the coldest `walls`
-    [step, aggregate]. The other is the last in which the fluid stands still, if there is one.
+    The differences change slowly. So the first is that in which the family's aggregates have the coldest `walls`
+    [step, aggregate]. The second is the last in which the fluid stands still, if there is one.
     """
     family_count, days, _ = cold_steps.shape
     for family in range(family_count):
@@ -204,16 +223,21 @@ def find_cold_steps(
                     min_total = total
                     coldest = step
                 last_still = last_still if coupling[COUPLED, step, family] else step
+            cold_steps[family, day, -1] = coldest if last_still < 0 else last_still
             cold_steps[family, day, 0] = coldest
-            cold_steps[family, day, 1] = coldest if last_still < 0 else last_still
 
 
 @lean_kernel
-def disaggregate(layout: AggregationLayout, means: Floats, differences: Floats, state: Floats) -> None:
-    """The inverse of `aggregate`: write the `state` [row, segment] from its `means` and its `differences`."""
-    for row in range(len(state)):
+def disaggregate(
+    layout: AggregationLayout, means: Floats, differences: Floats, amplitudes: Floats, q_wall_sum: Floats
+) -> None:
+    """Write each segment's `amplitudes` [mode, segment] and its `q_wall_sum` (W/m), after the steps.
+
+    The aggregates' `means` and the `differences` from them have a row for each mode, and then one for that sum.
+    """
+    for row in range(len(amplitudes) + 1):
+        values = amplitudes[row] if row < len(amplitudes) else q_wall_sum
         mean = means[row]
-        values = state[row]
         difference = differences[row]
         for first, end, first_aggregate, column, _ in layout.spans:
             for n in range(end - first):
@@ -226,14 +250,15 @@ def min_wall_temperatures(
 ) -> None:
     """Write each day's `minimum` wall temperature [day, segment] in °C.
 
-    `walls` [step, aggregate] are the aggregates', and `differences` [day × 2, column] hold in the `cold_steps`.
+    `walls` [step, aggregate] are the aggregates', and `differences` [cold step, column] hold in the `cold_steps`.
     """
+    per_day = cold_steps.shape[2]
     for day in range(len(minimum)):
         for first, end, first_aggregate, column, family in layout.spans:
             one = walls[cold_steps[family, day, 0], first_aggregate:]
-            other = walls[cold_steps[family, day, 1], first_aggregate:]
-            from_one = differences[2 * day, column:]
-            from_other = differences[2 * day + 1, column:]
+            other = walls[cold_steps[family, day, -1], first_aggregate:]
+            from_one = differences[per_day * day, column:]
+            from_other = differences[per_day * (day + 1) - 1, column:]
             result = minimum[day, first:end]
             for n in range(len(result)):
                 result[n] = min(one[n] + from_one[n], other[n] + from_other[n])

@@ -178,9 +178,9 @@ def _near_boreholes(borefield: BorefieldModel) -> Floats:
     """The K [row, borehole in the project's order, shell] that a map has to add to the cells' smooth field."""
     segments = borefield.segments
     tables = borefield.grid_model.tables
-    background = borefield.readings.background_at_step_end()
+    background = borefield.readings.background_at(borefield.hour, 0.0)
     local = borefield.background.corrections(background) + borefield.shells.local_part()
-    if borefield.grid_model.ice:  # without it, the Kirchhoff temperature is the temperature
+    if borefield.expects_ice:  # without ice, the Kirchhoff temperature is the temperature
         smooth = borefield.background.smooth_part(background)
         rocks = borefield.materials.rock.ravel()
         local = tables.by_rock(tables.to_temperature, rocks, smooth + local)

@@ -89,10 +89,10 @@ def test_aggregated_segments_give_what_each_segment_stepped_alone_gives(case, mo
 
 def test_shells_that_get_ready_only_for_the_first_ice_give_what_those_give_that_always_are(monkeypatch):
     project = make_project(holes(square(2, 7)), power(11e3), days=40, layers=[soil()], temperature=7)
-    assert not model_of(project)._expects_ice
+    assert not model_of(project).expects_ice
     late = simulate(project)
     monkeypatch.setattr(borefield_model, "Shells", lambda *arguments: Shells(*arguments[:-1]))
-    assert model_of(project)._expects_ice
+    assert model_of(project).expects_ice
     always = simulate(project)
     assert always.ice_volume[100] == 0 < always.ice_volume[-1]
     assert np.abs(late.borehole_fluid_temperature - always.borehole_fluid_temperature).max() < 2e-3

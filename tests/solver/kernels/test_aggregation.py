@@ -75,7 +75,8 @@ def test_an_aggregate_and_the_differences_from_it_give_each_segment(wall_node):
     layout = aggregation.AggregationLayout(SPANS, averaging.sum(axis=0), np.array([[0, 4, 0], [4, 8, 1]]))
     means = np.empty((parts, 8))
     differences = np.empty((parts, 12))
-    aggregation.aggregate(layout, in_modes(chains, FAMILY, states), means, differences)
+    state = in_modes(chains, FAMILY, states)
+    aggregation.aggregate(layout, state[: b.NODES], state[b.NODES : -1], state[-1], means, differences)
     assert means == pytest.approx(in_modes(chains, FAMILY[:8], states @ averaging.T))
 
     families = aggregation.Families(
@@ -96,7 +97,7 @@ def test_an_aggregate_and_the_differences_from_it_give_each_segment(wall_node):
     aggregation.compute_unit_response(families, coupling, np.zeros((parts + SCRATCH_ROWS, 2 * parts)), response)
     advanced = np.hstack([response.at_end[family] @ differences[:, COLUMNS[family]] for family in range(2)])
     found = np.empty((b.NODES + 1, 12))
-    aggregation.disaggregate(layout, aggregates_at_end, advanced, found)
+    aggregation.disaggregate(layout, aggregates_at_end, advanced, found[:-1], found[-1])
     assert found == pytest.approx(expected, abs=1e-7)
 
     cold_steps = np.empty((2, 3, 2), np.int64)
