@@ -112,7 +112,7 @@ class BorefieldRun:
         demand = Demand(*(np.stack(arrays, axis=1) for arrays in zip(*by_circuit, strict=True)))
 
         model.q_wall_sum[:] = 0
-        with model.reading_ice_radius():
+        with model.on_two_threads():
             series, ground = self._advance(demand, readers, monitored)
         boreholes = {
             "power": self._in_project_order(series.power),

@@ -11,8 +11,8 @@ from gshp_designer.solver.output.checkpoint import capture, restore
 from gshp_designer.solver.simulation import Simulation
 from tests.runner.test_resuming import covered, frozen, plain, plant, water
 
-NO_STATE = {"Shells._cached_kinds", "NestedGrid._queue"}
-"""A cache and a workspace. Attributes that end in "version" only count changes, and may differ too."""
+NO_STATE = {"Shells._cached_kinds", "NestedGrid._queue", "WallIce._tiles", "BorefieldModel._tile_sharing"}
+"""A cache, two workspaces, and what only shares out work. Attributes that end in "version" only count changes, and may differ too."""
 
 
 def attributes_of(value):

@@ -186,14 +186,15 @@ class NearField:
         return np.asarray(change.reshape(self._shape))
 
 
-def may_interact(grid: Grid, materials: SegmentMaterials, segments: Segments, cells: float) -> bool:
-    """Whether any borehole may need a `NearField` for another, by `between_boreholes` or `along_plumes`."""
+def min_spacing(segments: Segments) -> float:
+    """The least distance in m between two boreholes within any row."""
+    return min(float(spacings(positions).min()) for positions in segments.points[:, segments.in_use.any(axis=0)])
+
+
+def may_have_plumes(grid: Grid, materials: SegmentMaterials, segments: Segments) -> bool:
+    """Whether the flow is so fast that a borehole may need a `NearField` for the plume of another."""
     is_fast = materials.cell_peclet(grid.cell_width)[segments.in_use].max() > _NARROW_PLUME_PECLET
-    reach = _MAX_PLUME_LENGTH if is_fast else cells
-    for positions in segments.points[:, segments.in_use.any(axis=0)]:
-        if spacings(positions).min() <= reach * grid.cell_width:
-            return True
-    return False
+    return bool(is_fast and min_spacing(segments) <= _MAX_PLUME_LENGTH * grid.cell_width)
 
 
 def _like_rows(segments: Segments, shells: Shells) -> list[Ints]:

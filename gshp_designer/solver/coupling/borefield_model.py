@@ -22,7 +22,9 @@ Hours count from 1 January, 00:00 of the first year. An array [segment] is [row,
 """
 
 import math
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -38,17 +40,23 @@ from gshp_designer.project.model import Project
 from gshp_designer.project.series.schedule import Demand
 from gshp_designer.project.site.groundwater import Groundwater
 from gshp_designer.solver.borehole.aggregation import SegmentAggregation
-from gshp_designer.solver.borehole.near_field import may_interact
+from gshp_designer.solver.borehole.near_field import may_have_plumes, min_spacing
 from gshp_designer.solver.borehole.segment_materials import SegmentMaterials
 from gshp_designer.solver.borehole.shells import Shells, ShellsState
 from gshp_designer.solver.coupling.grid_model import GridModel
 from gshp_designer.solver.coupling.interference import InterferenceCorrection
 from gshp_designer.solver.coupling.readings import GridReadings, GridReadingsState
-from gshp_designer.solver.coupling.step_size import days_per_step, hours_per_step
+from gshp_designer.solver.coupling.step_size import (
+    MAX_STEP_DAYS_WITH_ICE,
+    MAX_STEP_DAYS_WITH_PLUMES,
+    days_per_step,
+    hours_per_step,
+)
 from gshp_designer.solver.fluid.network import build_network
 from gshp_designer.solver.fluid.short_circuit import ShortCircuit
 from gshp_designer.solver.ice.background import BackgroundInterpolator, BackgroundTemperature
 from gshp_designer.solver.ice.partition import IceOwnership, partition_ice
+from gshp_designer.solver.ice.tile_sharing import TileSharing
 from gshp_designer.solver.ice.wall_frost import WallFrost
 from gshp_designer.solver.ice.wall_ice import WallIce, WallIceState
 from gshp_designer.solver.kernels.cells import gather
@@ -147,6 +155,7 @@ class BorefieldModel:
         self._wall_frost = WallFrost(plumbing, ownership, materials, melting_point)
         self._wall_ice: WallIce | None = None
         self._ice_radius: IceRadius | None = None
+        self._tile_sharing = TileSharing()
         self._flow = materials.flow.copy()
         self._flow_version = -1
         self.max_flow = np.zeros_like(segments.length)
@@ -183,12 +192,13 @@ class BorefieldModel:
         if hours < 24 or grid_model.max_step_days == 1:
             return hours
         # What close neighbours add makes up for the grid's reading, so the two must change in step.
-        if may_interact(grid, materials, self.segments, close_cells):
+        if min_spacing(self.segments) <= close_cells * grid.cell_width:
             return hours
+        max_days = grid_model.max_step_days
+        if may_have_plumes(grid, materials, self.segments):
+            max_days = min(max_days, MAX_STEP_DAYS_WITH_PLUMES)
         undisturbed = grid_model.undisturbed_kirchhoff.table
-        return 24 * days_per_step(
-            grid.cell_width, grid_model.levels, self.segments, undisturbed, grid_model.max_step_days
-        )
+        return 24 * days_per_step(grid.cell_width, grid_model.levels, self.segments, undisturbed, max_days)
 
     def _set_up_ice(self, ownership: IceOwnership, walls_can_freeze: bool, impedance: float) -> None:
         """Divide the ground that can freeze between the shells and the grid's cells."""
@@ -306,7 +316,7 @@ class BorefieldModel:
             elapsed = self.hour - self._first_hour
             return self._pumping_steps.hours_from(elapsed, self.grid_hours - elapsed % self.grid_hours)
         if self._wall_ice and self._wall_ice.has_ice:  # its edge lies where the scales meet, and feels a long step
-            return min(24, self.grid_hours)
+            return min(24 * MAX_STEP_DAYS_WITH_ICE, self.grid_hours)
         return self.grid_hours
 
     def max_shell_hours(self) -> int:
@@ -391,14 +401,15 @@ class BorefieldModel:
         """Step the segments that may freeze by the nonlinear scheme, and the others in their modes."""
         shells = self.shells
         steps = len(demand.control)
-        initial_amplitudes = shells.amplitudes.copy()
         is_nonlinear = wall_ice.at_risk(after)
+        may_repeat = wall_ice.may_freeze_beside(is_nonlinear)
+        initial_amplitudes = shells.amplitudes.copy() if may_repeat else shells.amplitudes
         while True:
             if is_nonlinear.any():
                 frozen, modes = wall_ice.prepare(is_nonlinear, self.background, (before, after), steps)
-                run_steps(
-                    modes, self._network, shells.amplitudes, at_walls, shells.q_to_grid.ravel(), demand, out, frozen
-                )
+                q_to_grid = shells.q_to_grid.ravel()
+                with self._tile_sharing.helping(frozen):
+                    run_steps(modes, self._network, shells.amplitudes, at_walls, q_to_grid, demand, out, frozen)
             else:
                 self._run_steps(at_walls, demand, out)
             coldest = out.min_wall_temperature.min(axis=0)
@@ -418,9 +429,19 @@ class BorefieldModel:
         else:
             run_steps(shells.modes, self._network, shells.amplitudes, at_walls, shells.q_to_grid.ravel(), demand, out)
 
-    def reading_ice_radius(self) -> AbstractContextManager[None]:
-        """Within this, the ice radius is read on a second thread. `finish_step`'s series are complete on leaving it."""
-        return self._ice_radius.on_second_thread() if self._ice_radius else nullcontext()
+    @contextmanager
+    def on_two_threads(self) -> Iterator[None]:
+        """Within this, a second thread reads the ice radius, and between readings helps to step the frozen segments.
+
+        On leaving, the series of `finish_step` are complete and the thread has ended.
+        """
+        with ExitStack() as stack:
+            if self._wall_ice:
+                thread = stack.enter_context(ThreadPoolExecutor(1, "ice"))
+                stack.enter_context(self._tile_sharing.with_thread(thread))
+                if self._ice_radius:
+                    stack.enter_context(self._ice_radius.on_second_thread(thread))
+            yield
 
     def finish_step(self, ice: Floats) -> None:
         """Once the shells have run through the grid's step, add the ice beyond them to its `StepSeries.ice`."""

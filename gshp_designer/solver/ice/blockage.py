@@ -10,6 +10,7 @@ still passes through the ice. `kernels.shell_tiles` puts the missing part into t
 
 import math
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -54,9 +55,7 @@ class IceBlockage:
         self._without_ice = np.zeros_like(self._a)  # g(2·a·r_b) + ln r_b
         if self._is_in_flow.any():
             r_b = self._wall_radius[self._is_in_flow]
-            self._without_ice[self._is_in_flow] = tight_cylinder_response(2 * self._a[self._is_in_flow] * r_b) + np.log(
-                r_b
-            )
+            self._without_ice[self._is_in_flow] = _cylinder_response(2 * self._a[self._is_in_flow] * r_b) + np.log(r_b)
 
     def checkpoint(self) -> IceBlockageState:
         """The state between two blocks."""
@@ -82,7 +81,7 @@ class IceBlockage:
         segments = np.flatnonzero(is_chosen & self._is_in_flow)
         log_edge = np.minimum(log_radius[segments].astype(float), math.log(ICE_RADIUS * self._cell_width))
         radius = np.exp(log_edge)
-        exact = log_edge + tight_cylinder_response(2 * self._a[segments] * radius) - self._without_ice[segments]
+        exact = log_edge + _cylinder_response(2 * self._a[segments] * radius) - self._without_ice[segments]
         missing = exact / (2 * np.pi * materials.conductivity.ravel()[segments]) - in_shells[segments]
         steady = self._blocked_share[materials.rock.ravel()[segments]] * np.maximum(missing, 0)
 
@@ -95,3 +94,16 @@ class IceBlockage:
         """[2, segment]: the resistance in m·K/W, and the logarithm of the radius in m at which it is to lie."""
         radius = np.minimum(np.maximum(self._radius, self._wall_radius), _MAX_RESISTANCE_RADIUS * self._cell_width)
         return np.array([self._resistance, np.log(radius)])
+
+
+def _cylinder_response(peclet: Floats) -> Floats:
+    """The `tight_cylinder_response` within 1e-5, from a table, which is ten times as fast."""
+    log_peclet, response = _cylinder_table()
+    return np.interp(np.log(peclet), log_peclet, response)
+
+
+@cache
+def _cylinder_table() -> tuple[Floats, Floats]:
+    # In the slowest flow the response is straight in ln Pe.
+    log_peclet = np.append(-200, np.linspace(-12, 12, 2000))
+    return log_peclet, tight_cylinder_response(np.exp(log_peclet))

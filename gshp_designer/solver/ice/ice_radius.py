@@ -9,7 +9,7 @@ on copies, and is waited for before anything is decided by it, so no result depe
 """
 
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Executor, Future
 from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import pairwise
@@ -93,7 +93,7 @@ class IceRadius:
         self._materials_version = -1  # of the flow that `_needs_nested_grid` holds for
         self._layers = _frozen_layers(self._solution, self._counted)
         self._lip = IceLip(self._solution, melting_point, self._counted)
-        self._thread: ThreadPoolExecutor | None = None
+        self._thread: Executor | None = None
         self._under_way: tuple[_Task, Future[list[float]]] | None = None
         self._to_extrapolate: list[tuple[int, Floats]] = []  # the steps since then: hours, and the series
 
@@ -121,12 +121,12 @@ class IceRadius:
         self._last_reading = state.last_reading
 
     @contextmanager
-    def on_second_thread(self) -> Iterator[None]:
-        """Let the readings run beside the solver. On leaving, all series are complete and the thread has ended."""
+    def on_second_thread(self, thread: Executor) -> Iterator[None]:
+        """Let the readings run on this `thread`, beside the solver. On leaving, all series are complete."""
+        self._thread = thread
         try:
-            with ThreadPoolExecutor(1, "ice radius") as self._thread:
-                yield
-                self._catch_up()
+            yield
+            self._catch_up()
         finally:
             self._thread = self._under_way = None
 

@@ -23,9 +23,10 @@ from gshp_designer.solver.kernels.modes import Modes
 from gshp_designer.solver.kernels.shell_ice import GAMMA
 from gshp_designer.solver.kernels.shell_tiles import BACKGROUND_PARTS, TileInputs
 
-_TOLERANCE = 0.05  # K, see `FrozenShells.tolerance`
-_FELT_DEPTHS = 2.5  # √(α·t) from the wall. Of what happens further out, it feels less than a tenth within the time t.
+_TOLERANCE = 0.04  # K, see `FrozenShells.tolerance`
+_FELT_DEPTHS = 2  # √(α·t) from the wall. Of what happens further out, it feels less than a sixth within the time t.
 _OUTER_STEP = 4 * HOUR
+_NUMBERS_IN_LINE = 8  # of the processor's cache. Two threads that write to one line slow each other down.
 
 
 class ShellTiles:
@@ -65,6 +66,7 @@ class ShellTiles:
             wall_node=shells.wall_node,
             inner_count=inner_count,
             outer_steps=round(_OUTER_STEP / shells.step_seconds),
+            step_count=0,
             tolerance=_TOLERANCE,
             active=np.zeros(0, int),
             natural_ice=np.zeros(2),
@@ -78,6 +80,9 @@ class ShellTiles:
             ground_table=by_enthalpy.ground,
             wall_table=by_enthalpy.wall,
             intervals=by_enthalpy.intervals,
+            signals=aligned_zeros((tile_count + 1, _NUMBERS_IN_LINE), np.int64),
+            found=aligned_zeros((tile_count, _NUMBERS_IN_LINE)),
+            is_second_thread=False,
             workspace=_aligned_zeros(node_count, frozen_shells.WORKSPACE_ROWS, LANES),
         )
         self._inputs = TileInputs(
@@ -133,17 +138,23 @@ class ShellTiles:
                 given[row] = part
         self._set_natural_frost(np.array([background.undisturbed for background in backgrounds]), steps)
         shells.to_nodes(self._spans, self._local)
-        shell_tiles.fill_tiles(self._frozen, self._inputs, steps, self._local, excess_enthalpy)
+        # A second thread may still be leaving the last steps, so their signals must stay as they are.
+        signals = aligned_zeros(self._frozen.signals.shape, np.int64)
+        self._frozen = self._frozen._replace(step_count=steps, signals=signals)
+        shell_tiles.fill_tiles(self._frozen, self._inputs, self._local, excess_enthalpy)
         return self._frozen
 
-    def read(self, steps: int, excess_enthalpy: Floats) -> None:
-        """After the `steps`, return the chosen segments to their modes, and write their `excess_enthalpy` (J/m).
+    def read(self, excess_enthalpy: Floats) -> Bools:
+        """After the steps, return the chosen segments to their modes, and write their `excess_enthalpy` (J/m).
 
         Latent heat that the shells have released need not be taken from the grid, so it leaves their pending heat.
+        Returns which of them hold ice.
         """
         pending_heat = self._shells.pending_heat.ravel()
-        shell_tiles.read_tiles(self._frozen, self._inputs, steps, self._local, excess_enthalpy, pending_heat)
+        holds_ice = np.zeros(len(pending_heat), bool)
+        shell_tiles.read_tiles(self._frozen, self._inputs, self._local, excess_enthalpy, pending_heat, holds_ice)
         self._shells.from_nodes(self._spans, self._local)
+        return holds_ice & self._is_chosen
 
     def fronts(self) -> tuple[Singles, Singles]:
         """What `read_blockage` finds after the steps: the logarithm of the ice's radius, and the added resistance."""

@@ -17,7 +17,7 @@ from functools import cached_property
 import numpy as np
 
 from gshp_designer.arrays import Bools, Floats
-from gshp_designer.physics.ground.freezing import FreezingTables
+from gshp_designer.physics.ground.freezing import NEVER_FREEZES, FreezingTables
 from gshp_designer.solver.borehole.shells import Shells
 from gshp_designer.solver.ice.background import BackgroundInterpolator, BackgroundTemperature
 from gshp_designer.solver.ice.blockage import IceBlockage, IceBlockageState
@@ -114,6 +114,10 @@ class WallIce:
         coldest_ring = background.undisturbed + background.rings.min(axis=0, initial=0)
         return np.asarray(self._is_nonlinear | (np.minimum(background.wall, coldest_ring) < self._melting_point))
 
+    def may_freeze_beside(self, is_chosen: Bools) -> bool:
+        """Whether any segment that is not chosen has a freezing curve."""
+        return bool(((self._melting_point > NEVER_FREEZES) & ~is_chosen).any())
+
     def froze(self, min_wall_temperature: Floats) -> Bools:
         """The segments whose wall fell below its melting point."""
         return min_wall_temperature < self._melting_point
@@ -139,8 +143,7 @@ class WallIce:
 
     def accept(self, is_chosen: Bools, min_wall_temperature: Floats, steps: int) -> None:
         """Keep the outcome of the `steps` that were last prepared, and return the shells to their eigenmodes."""
-        self._tiles.read(steps, self._excess_enthalpy)
-        holds_ice = self._excess_enthalpy.any(axis=0)
+        holds_ice = self._tiles.read(self._excess_enthalpy)
         self._is_nonlinear = is_chosen & (holds_ice | self.nearly_froze(min_wall_temperature))
         if self._blockage.may_act(is_chosen):
             self._blockage.advance(is_chosen, *self._tiles.fronts(), steps * self._shells.step_seconds)

@@ -67,7 +67,8 @@ class FrozenShells(NamedTuple):
     wall_node: int  # the nodes before it are the borehole's interior, which holds no ice
     inner_count: int  # how many nodes take every step
     outer_steps: int  # how many steps the others take at once
-    tolerance: float  # K by which a node's leaving its line may move the wall, before the step is solved again
+    step_count: int
+    tolerance: float  # K by which a node's leaving its line may move the walls, before the step is solved again
     active: Ints  # the numbers of those tiles, rising
     natural_ice: Floats  # m³ that the undisturbed ground has in the frozen shells: before the first step, and per step
     outer_ice: Floats  # [1]: m³ in the outer nodes after their last step
@@ -80,7 +81,10 @@ class FrozenShells(NamedTuple):
     ground_table: Singles  # [interval, (intercept and slope over e of Θ, then of the frozen share of the water)]
     wall_table: Singles  # [interval, (intercept and slope over e of the temperature in °C, and two spare columns)]
     intervals: int  # of each node's table. The first is thawed ground, and the last goes on without end.
-    workspace: Singles  # [node, WORKSPACE_ROWS, lane]
+    signals: Ints  # [tile + 1, a line of the cache], by which the threads of `tile_loops` agree
+    found: Floats  # [tile, a line of the cache]: what a tile's last round has given
+    is_second_thread: bool
+    workspace: Singles  # [node, WORKSPACE_ROWS, lane]; each thread has its own
 
 
 @inlined

@@ -20,16 +20,11 @@ The outer nodes are too far from the wall to follow an hour. They take n steps a
 Meanwhile they act on the inner nodes as one temperature behind one conductance, and then lose the heat that has passed.
 
 The load is known only once the circuits are solved. So a step is solved as a linear function of the heat that its
-stages extract, which is put in at the start of the next. `steps` calls `begin_step`, then `write_response` and
-`correct_step` with the circuits solved between them, and `begin_step` once more at the end.
+stages extract, which is put in at the start of the next.
 """
 
 import math
 
-import numpy as np
-
-from gshp_designer.arrays import Floats
-from gshp_designer.solver.kernels.compiling import inner
 from gshp_designer.solver.kernels.frozen_shells import (
     ADVECTIVE_LOSS,
     AT_START,
@@ -64,7 +59,6 @@ from gshp_designer.solver.kernels.frozen_shells import (
     log_front_radius,
 )
 from gshp_designer.solver.kernels.lanes import (
-    LANES,
     Lanes,
     as_lanes,
     filled,
@@ -85,6 +79,7 @@ _EXTRAPOLATION = (1 - GAMMA) / GAMMA
 THETA = 0.6
 """θ. A little above the second-order ½, it damps the ringing after a node has left its line."""
 
+_SINGLE_WALL_WEIGHT = 0.25  # of its error, beside the mean of a tile's walls, which is what the fluid feels
 _TINY = 1e-20  # keeps a response that dies away outward from the subnormal numbers, on which processors are slow
 
 _FIRST_STAGE, _SECOND_STAGE, _OUTER_STEP = range(3)
@@ -105,7 +100,7 @@ _UNIT_GAINED = 5  # the same per J/m at the first node
 
 @inlined
 def _state_after(shells: FrozenShells, tile: int, stage: int, i: int) -> tuple[Lanes, Lanes, Lanes, Lanes]:
-    """Node `i` after a `stage` that was last solved: e, its line's intercept and slope, and its water's frozen share."""
+    """Node `i` after a `stage` as last solved: e, its line's intercept and slope, and its water's frozen share."""
     node = as_lanes(shells.nodes[tile])
     segment = as_lanes(shells.segments)
     if stage == _OUTER_STEP:
@@ -122,7 +117,7 @@ def _state_after(shells: FrozenShells, tile: int, stage: int, i: int) -> tuple[L
 
 @inlined
 def _check_stage(shells: FrozenShells, tile: int, stage: int) -> float:
-    """Keep the state that a `stage` has reached. Returns the K by which it may miss a wall, as nodes left their lines.
+    """Keep the state that a `stage` has reached. Returns the K by which it may miss walls, as nodes left their lines.
 
     By symmetry, the wall feels a node as the node feels the wall's heat. A node on a flat line feels nothing, though
     it would off that line, so each node's error counts as far as the wall feels the node within it.
@@ -141,7 +136,9 @@ def _check_stage(shells: FrozenShells, tile: int, stage: int) -> float:
         missed = intercept - kept[i, _INTERCEPT] + (slope - kept[i, _SLOPE]) * enthalpy
         error = greater(greater(missed, 0 - missed) * felt, error)
         felt = lesser(second[i, _SLOPE] * node[i, PER_SECOND_HEAT], at_wall)
-    return max_of(as_lanes(shells.segments)[IS_FROZEN, tile] * error / at_wall)
+    is_frozen = as_lanes(shells.segments)[IS_FROZEN, tile]
+    error = is_frozen * error / at_wall
+    return max(sum_of(error) / sum_of(is_frozen), _SINGLE_WALL_WEIGHT * max_of(error))
 
 
 @inlined
@@ -396,109 +393,58 @@ def _solve_tile(shells: FrozenShells, tile: int, step: int, is_new: bool) -> Non
         segment[row + 1 + PER_RAMP, tile] = shells.stage_seconds * (per_second - per_first * (1 / _EXTRAPOLATION))
 
 
-@inner
-def begin_step(shells: FrozenShells, step: int, ice_radius: Floats, ice_volume: Floats) -> None:
-    """Accept the last step, and solve this `step` unless all are done.
-
-    Writes the last step's maximum `ice_radius` (m), and its `ice_volume` beyond the undisturbed ground's (m³). Both are
-    [step]. The outer nodes' ice is spread evenly over their step, once that has ended.
-    """
-    segment = as_lanes(shells.segments)
-    steps_left = len(ice_volume) - step
-    last_begun = max(step - 1, 0) // shells.outer_steps * shells.outer_steps  # by the outer nodes
-    share_of_mean = 1 / min(shells.outer_steps, len(ice_volume) - last_begun)
-    has_outer_step = not steps_left or step % shells.outer_steps == 0
-    max_log_radius = NO_RADIUS
-    inner_ice = 0.0
-    outer_ice = 0.0
-    for tile in shells.active:
-        if step:
-            inflow = segment[INFLOW, tile] + segment[FIRST_HEAT, tile] * segment[INFLOW_PER_FIRST_HEAT, tile]
-            inflow = inflow + segment[SECOND_HEAT, tile] * segment[INFLOW_PER_SECOND_HEAT, tile]
-            segment[MEAN_INFLOW, tile] = segment[MEAN_INFLOW, tile] + share_of_mean * inflow
-        else:
-            _check_stage(shells, tile, _SECOND_STAGE)
-        if has_outer_step:
-            frozen_area = _step_outer_nodes(shells, tile, step, min(shells.outer_steps, steps_left))
-            outer_ice += sum_of(frozen_area * segment[WATER_LENGTH, tile])
-        frozen_area = _read_lines(shells, tile, step, 1.0 if steps_left else 0.0, _SECOND_STAGE, True)
-        inner_ice += sum_of(frozen_area * segment[WATER_LENGTH, tile])
-
-        front = segment[OUTER_FRONT, tile]
-        limit = segment[MAX_LOG_RADIUS, tile]
-        at_most = lesser(greater(front, as_lanes(shells.log_radius)[tile, shells.inner_count]), limit)
-        if max_of(at_most) > max_log_radius:
-            outer = segment[OUTER_KIRCHHOFF, tile]
-            front = _innermost_front(shells, tile, shells.wall_node, shells.inner_count, outer, front)
-            max_log_radius = max(max_log_radius, max_of(lesser(front, limit)))
-
-        if steps_left:
-            _solve_tile(shells, tile, step, True)
-            shells.is_corrected[tile] = False
-
-    if step:
-        ice_radius[step - 1] = math.exp(max_log_radius) if max_log_radius > NO_RADIUS else 0.0
-        ice_volume[step - 1] = inner_ice - (shells.natural_ice[0] + step * shells.natural_ice[1])
-    if has_outer_step:
-        before = shells.outer_ice[0]
-        for done in range(last_begun, step):
-            ice_volume[done] += before + (outer_ice - before) * (done + 1 - last_begun) * share_of_mean
-        shells.outer_ice[0] = outer_ice
+@inlined
+def outer_step_of(shells: FrozenShells, step: int) -> tuple[int, int]:
+    """The first step and the end of the outer nodes' step that holds this `step`. Before the first, both are 0."""
+    first = max(step, 0) // shells.outer_steps * shells.outer_steps
+    return first, min(first + shells.outer_steps, shells.step_count) if step >= 0 else 0
 
 
 @inlined
-def _copy_frozen(shells: FrozenShells, row: int, by_segment: Floats) -> None:
-    """Write a `row` of `shells.segments` into `by_segment`, for the frozen segments alone."""
-    first = shells.active[0] * LANES
-    target = by_segment[first : (shells.active[-1] + 1) * LANES]
-    source = shells.by_segment[row, first:]
-    is_frozen = shells.by_segment[IS_FROZEN, first:]
-    for s in range(len(target)):
-        value = np.float64(source[s])
-        kept = target[s]
-        target[s] = value if is_frozen[s] else kept
+def begin_tile(shells: FrozenShells, tile: int, step: int, max_log_radius: float) -> tuple[float, float, float]:
+    """Accept a tile's last step, and solve this `step` unless all are done.
 
-
-@inner
-def write_response(shells: FrozenShells, has_ramp: bool, zero_load_temperature: Floats, response: Floats) -> None:
-    """Write how the frozen segments respond to this step's load. What only a power ramp needs is left out without one.
-
-    `zero_load_temperature` is °C [(AT_END, STEP_MEAN, WALL_AT_END), segment], and `response` is m·K/W
-    [the same, (PER_LOAD, PER_RAMP), segment].
+    Returns the state between the two: the m³ of ice in the inner nodes, that in the outer ones if their step has ended,
+    and the logarithm of the maximum ice radius in m, or `max_log_radius` if that is greater.
     """
-    for temperature in range(len(response)):
-        if (temperature == STEP_MEAN and not has_ramp) or (temperature == WALL_AT_END and not shells.wall_node):
-            continue
-        row = RESPONSE + 3 * temperature
-        _copy_frozen(shells, row, zero_load_temperature[temperature])
-        for cause in range(2 if has_ramp else 1):
-            _copy_frozen(shells, row + 1 + cause, response[temperature, cause])
+    segment = as_lanes(shells.segments)
+    first, end = outer_step_of(shells, step - 1)
+    if step:
+        inflow = segment[INFLOW, tile] + segment[FIRST_HEAT, tile] * segment[INFLOW_PER_FIRST_HEAT, tile]
+        inflow = inflow + segment[SECOND_HEAT, tile] * segment[INFLOW_PER_SECOND_HEAT, tile]
+        segment[MEAN_INFLOW, tile] = segment[MEAN_INFLOW, tile] + inflow * (1 / (end - first))
+    else:
+        _check_stage(shells, tile, _SECOND_STAGE)
+    steps_left = shells.step_count - step
+    outer_ice = 0.0
+    if step == end:
+        frozen_area = _step_outer_nodes(shells, tile, step, min(shells.outer_steps, steps_left))
+        outer_ice = sum_of(frozen_area * segment[WATER_LENGTH, tile])
+    frozen_area = _read_lines(shells, tile, step, 1.0 if steps_left else 0.0, _SECOND_STAGE, True)
+
+    front = segment[OUTER_FRONT, tile]
+    limit = segment[MAX_LOG_RADIUS, tile]
+    if max_of(lesser(greater(front, as_lanes(shells.log_radius)[tile, shells.inner_count]), limit)) > max_log_radius:
+        outer = segment[OUTER_KIRCHHOFF, tile]
+        front = _innermost_front(shells, tile, shells.wall_node, shells.inner_count, outer, front)
+        max_log_radius = max(max_log_radius, max_of(lesser(front, limit)))
+
+    if steps_left:
+        _solve_tile(shells, tile, step, True)
+    return sum_of(frozen_area * segment[WATER_LENGTH, tile]), outer_ice, max_log_radius
 
 
-@inner
-def correct_step(shells: FrozenShells, step: int, q_wall: Floats, power_ramp: Floats, may_repeat: bool) -> bool:
-    """Take the `step`'s load, `q_wall` and `power_ramp` [segment] in W/m. Returns whether it must be found again.
-
-    That is so if it `may_repeat`, and a tile has left its lines by more than the tolerance. It is then solved again.
-    The first stage extracts q_wall − power_ramp·γ/(1 − γ) and the second q_wall + power_ramp, so that their mean with
-    the weights 1 − γ and γ is q_wall.
-    """
-    first = shells.active[0] * LANES
-    load = q_wall[first : (shells.active[-1] + 1) * LANES]
-    ramp = power_ramp[first:]
-    first_heat = shells.by_segment[FIRST_HEAT, first:]
-    second_heat = shells.by_segment[SECOND_HEAT, first:]
-    for s in range(len(load)):
-        first_heat[s] = shells.stage_seconds * (load[s] - ramp[s] * (1 / _EXTRAPOLATION))
-        second_heat[s] = shells.stage_seconds * (load[s] + ramp[s])
-    is_repeated = False
-    for tile in shells.active:
-        error = _check_stage(shells, tile, _SECOND_STAGE)
-        if error > shells.tolerance or shells.is_corrected[tile]:
-            first_error = _check_stage(shells, tile, _FIRST_STAGE)
-            error = max(error, first_error) if shells.is_corrected[tile] else error
-        if may_repeat and error > shells.tolerance:
-            _solve_tile(shells, tile, step, False)
-            shells.is_corrected[tile] = True
-            is_repeated = True
-    return is_repeated
+@inlined
+def correct_tile(shells: FrozenShells, tile: int, step: int, is_later_pass: bool, may_repeat: bool) -> bool:
+    """Check a tile's `step` under its load. Solves it again if it `may_repeat` and has erred, and returns whether."""
+    is_corrected = is_later_pass and shells.is_corrected[tile]
+    error = _check_stage(shells, tile, _SECOND_STAGE)
+    if is_corrected or error > shells.tolerance:
+        first_error = _check_stage(shells, tile, _FIRST_STAGE)
+        error = max(error, first_error) if is_corrected else error  # until then, it has no lines of its own
+    is_repeated = may_repeat and error > shells.tolerance
+    if is_repeated:
+        _solve_tile(shells, tile, step, False)
+    if shells.is_corrected[tile] != (is_corrected or is_repeated):  # the threads share this line of the cache
+        shells.is_corrected[tile] = is_corrected or is_repeated
+    return bool(is_repeated)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gshp_designer.arrays import Floats, Singles
+from gshp_designer.arrays import Bools, Floats, Singles
 from gshp_designer.solver.kernels.compiling import inner, lean_kernel
 from gshp_designer.solver.kernels.frozen_shells import (
     ADVECTIVE_LOSS,
@@ -53,7 +53,7 @@ INPUT_ROWS = PARTS_AFTER + BACKGROUND_PARTS
 LOG_FRONT_RADIUS, ADDED_RESISTANCE = range(2)
 
 # The rows of the workspace that carry values between single and double precision.
-_LOCAL, _EXCESS = range(2)
+_LOCAL, _EXCESS, _AMOUNT = range(3)
 
 
 class TileInputs(NamedTuple):
@@ -94,8 +94,8 @@ def _set_conductances(shells: FrozenShells, inputs: TileInputs, tile: int) -> No
 
 
 @lean_kernel
-def fill_tiles(shells: FrozenShells, inputs: TileInputs, steps: int, local: Floats, excess_enthalpy: Floats) -> None:
-    """Make the active tiles ready for these `steps`, from the `local` part (K) and the `excess_enthalpy` (J/m)."""
+def fill_tiles(shells: FrozenShells, inputs: TileInputs, local: Floats, excess_enthalpy: Floats) -> None:
+    """Make the active tiles ready for their steps, from the `local` part (K) and the `excess_enthalpy` (J/m)."""
     segment = as_lanes(shells.segments)
     given = as_lanes(inputs.segments)
     work = as_lanes(shells.workspace)
@@ -116,7 +116,7 @@ def fill_tiles(shells: FrozenShells, inputs: TileInputs, steps: int, local: Floa
                 before = before + weight * given[PARTS_BEFORE + part, tile]
                 change = change + weight * (given[PARTS_AFTER + part, tile] - given[PARTS_BEFORE + part, tile])
             node[i, BACKGROUND] = before
-            node[i, BACKGROUND_CHANGE] = change / steps
+            node[i, BACKGROUND_CHANGE] = change / shells.step_count
             node[i, SINK] = shells.stage_seconds * geometry[i, SINK_SHARE] * given[Q_TO_GRID, tile]
             of_ice = work[i, _EXCESS] + node[i, ICE_AREA] * given[EXCESS_BEFORE, tile]
             node[i, UNLOADED] = before + work[i, _LOCAL] + of_ice * node[i, INVERSE_CAPACITY]
@@ -127,30 +127,41 @@ def fill_tiles(shells: FrozenShells, inputs: TileInputs, steps: int, local: Floa
 
 @lean_kernel
 def read_tiles(
-    shells: FrozenShells, inputs: TileInputs, steps: int, local: Floats, excess_enthalpy: Floats, released: Floats
+    shells: FrozenShells, inputs: TileInputs, local: Floats, excess_enthalpy: Floats, released: Floats, holds_ice: Bools
 ) -> None:
-    """Write the frozen segments' `local` part (K) and `excess_enthalpy` (J/m) after these `steps`.
+    """Write the frozen segments' `local` part (K) and `excess_enthalpy` (J/m) after their steps.
 
-    Adds the change of the excess enthalpy, summed over each segment's nodes, to `released` [segment].
+    Adds the change of the excess enthalpy, summed over each segment's nodes, to `released` [segment], and writes
+    whether each `holds_ice`.
     """
     given = as_lanes(inputs.segments)
     work = as_lanes(shells.workspace)
     size, count = local.shape
     for tile in shells.active:
         node = as_lanes(shells.nodes[tile])
+        amount = filled(0)
         for i in range(size):
             enthalpy = node[i, AT_START]
             intercept, slope, _, _ = lines_at(shells.ground_table, shells.intervals, node[i, TABLE], enthalpy)
             kirchhoff = intercept + slope * enthalpy
-            work[i, _LOCAL] = kirchhoff - (node[i, BACKGROUND] + steps * node[i, BACKGROUND_CHANGE])
+            work[i, _LOCAL] = kirchhoff - (node[i, BACKGROUND] + shells.step_count * node[i, BACKGROUND_CHANGE])
             of_ice = (enthalpy - kirchhoff) / node[i, INVERSE_CAPACITY]
             work[i, _EXCESS] = of_ice - node[i, ICE_AREA] * given[EXCESS_AFTER, tile]
-        for lane in range(min(LANES, count - tile * LANES)):
-            s = np.uint64(tile * LANES + lane)
-            for i in range(size if shells.segments[IS_FROZEN, tile, lane] else 0):
-                released[s] += shells.workspace[i, _EXCESS, lane] - excess_enthalpy[i, s]
-                excess_enthalpy[i, s] = shells.workspace[i, _EXCESS, lane]
-                local[i, s] = shells.workspace[i, _LOCAL, lane]
+            amount = greater(greater(work[i, _EXCESS], 0 - work[i, _EXCESS]), amount)
+        work[0, _AMOUNT] = amount
+        first = tile * LANES
+        is_frozen = shells.segments[IS_FROZEN, tile]
+        for i in range(size):
+            for lane in range(min(LANES, count - first)):
+                s = np.uint64(first + lane)
+                before = excess_enthalpy[i, s]
+                kept = local[i, s]
+                after = np.float64(shells.workspace[i, _EXCESS, lane]) if is_frozen[lane] else before
+                released[s] += after - before
+                excess_enthalpy[i, s] = after
+                local[i, s] = np.float64(shells.workspace[i, _LOCAL, lane]) if is_frozen[lane] else kept
+        for lane in range(min(LANES, count - first)):
+            holds_ice[first + lane] = shells.workspace[0, _AMOUNT, lane] > 0
 
 
 @lean_kernel

@@ -37,15 +37,13 @@ from gshp_designer.solver.kernels.modes import (
     remove_sink,
 )
 from gshp_designer.solver.kernels.power_ramp import ramp_power
-from gshp_designer.solver.kernels.shell_ice import begin_step, correct_step, write_response
+from gshp_designer.solver.kernels.tile_loops import MAX_PASSES, begin_step, correct_step, write_response
 
 ICE_RADIUS_COLUMN, ICE_VOLUME_COLUMN = range(2)
 """The columns of `StepOutput.ice`: m and m³."""
 
 # The rows of `_Workspace.by_segment`.
 _Q_WALL, _POWER_RAMP, _ADMITTANCE, _WEIGHT, _Q_ADDED, _FIRST_NODE_START, _WALL_START = range(7)
-
-_MAX_PASSES = 8  # of a step with ice. Heat is conserved after any number.
 
 
 class FluidNetwork(NamedTuple):
@@ -299,7 +297,7 @@ def _run(
             begin_step(ice, step, out.ice[:, ICE_RADIUS_COLUMN], out.ice[:, ICE_VOLUME_COLUMN])
 
         # The load. Without ice, one pass is exact.
-        for passes_left in range(_MAX_PASSES - 1, -1, -1):
+        for pass_number in range(1, MAX_PASSES + 1):
             if ice is not None:
                 write_response(ice, has_ramp, zero_load_temperature, response)
                 _join_segments(network, response[AT_END, PER_LOAD], boreholes, admittance, weight)
@@ -332,7 +330,7 @@ def _run(
                     )  # fmt: skip
             is_repeated = False
             if ice is not None:
-                is_repeated = correct_step(ice, step, q_wall, power_ramp, passes_left > 0)
+                is_repeated = correct_step(ice, step, pass_number, q_wall, power_ramp)
             if not is_repeated:
                 break
 

@@ -45,7 +45,7 @@ def test_neither_the_second_thread_nor_resuming_nor_the_pauses_change_the_radius
     assert on_second_thread.all()
     assert not reading_threads()
 
-    monkeypatch.setattr(IceRadius, "on_second_thread", lambda _: nullcontext())
+    monkeypatch.setattr(IceRadius, "on_second_thread", lambda *_: nullcontext())
     resumed = Simulation(project, project.scenarios[0])
     restore(resumed, blocks[-6][1])
     on_one_thread = np.concatenate([block.field["ice_radius"] for block in resumed.blocks()])
