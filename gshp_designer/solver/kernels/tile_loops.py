@@ -1,7 +1,7 @@
 """The loops over the tiles of frozen segments in each time step, which a second thread may share.
 
-`steps` calls `begin_step`, then `write_response` and `correct_step` with the circuits solved between them, and after the
-last step `begin_step` once more. Each call of `begin_step` or `correct_step` is a *round* over all active tiles.
+`steps` calls `begin_step`, then `write_response` and `correct_step` with the circuits solved between them, and after
+the last step `begin_step` once more. Each call of `begin_step` or `correct_step` is a *round* over all active tiles.
 
 A round takes some tens of microseconds, which is too short for a lock. The solver's thread announces the round's number
 and claims tile after tile from the front. A thread in `help_with_rounds` claims them from the back. The solver's thread
@@ -31,7 +31,7 @@ from gshp_designer.solver.kernels.shell_ice import GAMMA, begin_tile, correct_ti
 MAX_PASSES = 8
 """How often the circuits are solved in a step at most. Heat is conserved after any number."""
 
-# The columns of `FrozenShells.signals` for a tile: the last round in which it was claimed, and that in which it was done.
+# The columns of `FrozenShells.signals` for a tile: the last round in which it was claimed, and in which it was done.
 _CLAIMED, _DONE = range(2)
 # Its last row is for the threads: the latest round, and whether either has had to wait long for the other.
 ROUND, HAS_STALLED = range(2)
@@ -42,6 +42,7 @@ FINISHED = 2**62
 _INNER_ICE, _OUTER_ICE, _LOG_RADIUS, _IS_REPEATED = range(4)
 
 _LONG_WAIT = 20_000  # calls of `rest`, which is about half a millisecond
+_WAIT_PER_TILE = 200  # on top, for the second thread, while the first solves the circuits
 
 
 @inner
@@ -82,7 +83,7 @@ def help_with_rounds(shells: FrozenShells) -> None:
     """Take part in each round until they are `FINISHED`, or until the solver's thread seems to have lost its core."""
     last_round = 0
     waited = 0
-    while waited <= _LONG_WAIT:
+    while waited <= _LONG_WAIT + _WAIT_PER_TILE * len(shells.signals):
         round_number = read(shells.signals[-1], ROUND)
         if round_number == FINISHED:
             return
