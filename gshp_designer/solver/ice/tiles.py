@@ -24,7 +24,7 @@ from gshp_designer.solver.kernels.shell_ice import GAMMA
 from gshp_designer.solver.kernels.shell_tiles import BACKGROUND_PARTS, TileInputs
 
 _TOLERANCE = 0.04  # K, see `FrozenShells.tolerance`
-_FELT_DEPTHS = 2  # √(α·t) from the wall. Of what happens further out, it feels less than a sixth within the time t.
+_FELT_DEPTHS = 2.5  # √(α·t) from the wall. Of what happens further out, it feels less than a tenth within the time t.
 _OUTER_STEP = 4 * HOUR
 _NUMBERS_IN_LINE = 8  # of the processor's cache. Two threads that write to one line slow each other down.
 
@@ -193,7 +193,7 @@ class ShellTiles:
         # The nodes of the interior take the wall's radius and background temperature.
         shell_of_node = np.maximum(np.arange(frozen.nodes.shape[1]) - shells.wall_node, 0)
 
-        def in_tiles(by_node: Floats, columns: Ints) -> Floats:
+        def in_tiles(by_node: Floats | Ints, columns: Ints) -> Floats:
             return np.asarray(by_node[:, columns].swapaxes(0, 1))
 
         def of_radials(name: str) -> Floats:

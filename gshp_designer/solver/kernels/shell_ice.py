@@ -79,7 +79,7 @@ _EXTRAPOLATION = (1 - GAMMA) / GAMMA
 THETA = 0.6
 """θ. A little above the second-order ½, it damps the ringing after a node has left its line."""
 
-_SINGLE_WALL_WEIGHT = 0.25  # of its error, beside the mean of a tile's walls, which is what the fluid feels
+_SINGLE_WALL_WEIGHT = 0.5  # of its error, beside the mean of a tile's walls, which is what the fluid feels
 _TINY = 1e-20  # keeps a response that dies away outward from the subnormal numbers, on which processors are slow
 
 _FIRST_STAGE, _SECOND_STAGE, _OUTER_STEP = range(3)

@@ -24,7 +24,7 @@ def frozen_block(days):
 
 
 def reading_threads():
-    return [thread for thread in threading.enumerate() if thread.name.startswith("ice radius")]
+    return [thread for thread in threading.enumerate() if thread.name.startswith("ice")]
 
 
 def test_neither_the_second_thread_nor_resuming_nor_the_pauses_change_the_radius(monkeypatch):

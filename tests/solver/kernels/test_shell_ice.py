@@ -219,8 +219,8 @@ def test_any_curve_under_any_schedule_stays_with_the_iterated_step(seed):
     fluid, _, radius, volume = field.iterate(loads)
     assert volume.max() > 0.05
     error = out.fluid_temperature[:, b.CIRCUIT == 1] - fluid
-    assert np.abs(error).max() < 0.16  # what the step allows a single wall
-    assert np.sqrt(np.mean(error**2)) < 0.04
+    assert np.abs(error).max() < 0.1
+    assert np.sqrt(np.mean(error**2)) < 0.03
     assert out.fluid_temperature[:, b.CIRCUIT == 1].min() == pytest.approx(fluid.min(), abs=0.05)
     assert out.ice.max(axis=0) == pytest.approx([radius.max(), volume.max()], rel=0.03)
 

@@ -4,6 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 from threading import Event
 
 import numpy as np
+import pytest
 
 from gshp_designer.solver.ice import tile_sharing
 from gshp_designer.solver.kernels import tile_loops
@@ -45,7 +46,8 @@ def test_the_second_thread_solves_tiles_to_the_same_bits_as_the_first():
             assert np.array_equal(getattr(found, name), getattr(expected, name))
         assert np.array_equal(shared.nodes, alone.nodes)
         if of_second.workspace.any():
-            break
+            return
+    pytest.skip("the second thread never had a core in time")
 
 
 def test_after_each_stall_the_second_thread_stays_away_twice_as_long(monkeypatch):
