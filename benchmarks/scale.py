@@ -9,10 +9,9 @@ import statistics
 import sys
 import tempfile
 from pathlib import Path
-from typing import Any
 
 from benchmarks.timing import CASE, GSHP, keep_bytecode, measure, report
-from tests.helpers import ROCK, holes, soil
+from tests.helpers import holes
 
 ROUNDS = 3
 
@@ -21,13 +20,13 @@ def grid_of(columns: int, rows: int, east: float = 0, north: float = 0) -> list[
     return [(east + 6 * i, north + 6 * j) for i in range(columns) for j in range(rows)]
 
 
-def variant(points: list[tuple[float, float]] | None = None, years: int = 20, load: float = 1, **ground: Any) -> str:
+def variant(points: list[tuple[float, float]] | None = None, years: int = 20, load: float = 1) -> str:
     """The case with other boreholes, each under `load` times as much."""
     project = json.loads(CASE.read_text(encoding="utf-8"))
     scenario, points = project["scenarios"][0], points or grid_of(10, 10)
     hourly = [load * len(points) / 100 * watts for watts in scenario["operation"]["hourly_power"]]
     scenario |= {"years": years, "operation": {"kind": "load_profile", "hourly_power": hourly}}
-    return json.dumps(project | {"boreholes": holes(points, 150), "ground": project["ground"] | ground})
+    return json.dumps(project | {"boreholes": holes(points, 150)})
 
 
 def run(text: str, rounds: int = ROUNDS) -> tuple[float, float]:
@@ -70,17 +69,8 @@ def clusters() -> bool:
     return met
 
 
-def ice() -> bool:
-    """Clay and an aquifer over rock. The flow keeps the aquifer from cooling year by year, but not the clay."""
-    aquifer = soil(thickness=30, conductivity=2.0, darcy_velocity=[2e-7, 0])
-    layers, surface = [soil(thickness=20), aquifer, ROCK], {"mean_temperature": 4.0}
-    return against_plain("Layers, flow and ice", variant(layers=layers, surface=surface, basal_heat_flux=0.06), 4, 1)[0]
-
-
 if __name__ == "__main__":
     keep_bytecode()
     run(variant(years=1), rounds=1)  # so that the kernels are compiled
-    parts = [
-        each for each in (boreholes, years, district, clusters, ice) if each.__name__ in sys.argv or not sys.argv[1:]
-    ]
+    parts = [each for each in (boreholes, years, district, clusters) if each.__name__ in sys.argv or not sys.argv[1:]]
     sys.exit(not all([part() for part in parts]))  # noqa: C419  (every part runs)

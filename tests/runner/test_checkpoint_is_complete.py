@@ -12,7 +12,10 @@ from gshp_designer.solver.simulation import Simulation
 from tests.runner.test_resuming import covered, frozen, plain, plant, water
 
 NO_STATE = {"Shells._cached_kinds", "NestedGrid._queue", "WallIce._tiles", "BorefieldModel._tile_sharing"}
-"""A cache, two workspaces, and what only shares out work. Attributes that end in "version" only count changes, and may differ too."""
+"""A cache, two workspaces, and what only shares out work.
+
+Attributes that end in "version" only count changes, and may differ too.
+"""
 
 
 def attributes_of(value):

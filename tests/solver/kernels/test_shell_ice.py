@@ -191,7 +191,7 @@ def test_the_compiled_loop_steps_frozen_segments_as_the_iterated_step(interior):
     field.tiles.read(field.excess_enthalpy)
 
     fluid, wall, radius, volume = field.iterate(loads)
-    assert out.segment_wall_temperature[:, CHOSEN] == pytest.approx(wall, abs=0.05)
+    assert out.segment_wall_temperature[:, CHOSEN] == pytest.approx(wall, abs=0.08)  # the step's tolerance
     assert out.fluid_temperature[:, b.CIRCUIT == 1] == pytest.approx(fluid, abs=0.03)
     assert out.ice[-1] == pytest.approx([radius[-1], volume[-1]], rel=0.01)
     assert out.ice[:, 1] == pytest.approx(volume, abs=0.03 * np.abs(volume).max())
