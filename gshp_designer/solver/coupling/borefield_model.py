@@ -381,7 +381,7 @@ class BorefieldModel:
         if not np.count_nonzero(self.grid_model.ice.has_ice[self.segments.rows]):
             initial_amplitudes = self.shells.amplitudes.copy()
             self._run_steps(at_walls, demand, out)
-            if not np.count_nonzero(wall_ice.froze(out.min_wall_temperature)):
+            if not np.count_nonzero(wall_ice.froze(out.min_wall_temperature, out.q_wall_sum)):
                 return True
             self.shells.amplitudes[:] = initial_amplitudes
         self.shells.use_all_modes()
@@ -413,7 +413,7 @@ class BorefieldModel:
             else:
                 self._run_steps(at_walls, demand, out)
             coldest = out.min_wall_temperature.min(axis=0)
-            if not (wall_ice.froze(coldest) & ~is_nonlinear).any():
+            if not (wall_ice.froze(coldest, out.q_wall_sum) & ~is_nonlinear).any():
                 break
             # A segment that was stepped as unfrozen froze after all, so these hours are done again.
             is_nonlinear |= wall_ice.nearly_froze(coldest)

@@ -8,6 +8,8 @@ These modules act on the solution:
     partition     which ice the shells carry and which the cells, and whose ice it is
     background    the temperature on which the local part lies, at every shell
     wall_ice      the shells' excess enthalpy, and which segments need the nonlinear time step
+    tiles         those segments' input to the kernel, with the `enthalpy_tables`
+    tile_sharing  when a second thread helps with them
     blockage      the resistance of ice that groundwater has to go around
 
 These only read it:

@@ -27,6 +27,7 @@ from gshp_designer.solver.kernels.frozen_shells import FrozenShells
 from gshp_designer.solver.kernels.modes import Modes
 
 _FREEZING_MARGIN = 0.3  # K above the melting point at which a segment takes the nonlinear step, to spare a repeat
+_AT_REST = 1e-9  # K of the grid's disturbance, which are only rounding
 
 
 @dataclass(frozen=True)
@@ -110,17 +111,22 @@ class WallIce:
         return by_node[self._shells.wall_node :].reshape(-1, *self._shells.kind.shape)
 
     def at_risk(self, background: BackgroundTemperature) -> Bools:
-        """The segments that hold ice, are about to, or would freeze by their `background` temperature alone."""
+        """The segments that hold ice, are about to, or would freeze by their `background` temperature alone.
+
+        One that nothing has disturbed keeps its modes even in natural frost, in which it stays exactly at rest.
+        """
         coldest_ring = background.undisturbed + background.rings.min(axis=0, initial=0)
-        return np.asarray(self._is_nonlinear | (np.minimum(background.wall, coldest_ring) < self._melting_point))
+        is_cold = np.minimum(background.wall, coldest_ring) < self._melting_point
+        is_disturbed = np.abs(background.rings).max(axis=0) > _AT_REST
+        return np.asarray(self._is_nonlinear | (is_cold & is_disturbed))
 
     def may_freeze_beside(self, is_chosen: Bools) -> bool:
         """Whether any segment that is not chosen has a freezing curve."""
         return bool(((self._melting_point > NEVER_FREEZES) & ~is_chosen).any())
 
-    def froze(self, min_wall_temperature: Floats) -> Bools:
-        """The segments whose wall fell below its melting point."""
-        return min_wall_temperature < self._melting_point
+    def froze(self, min_wall_temperature: Floats, q_wall_sum: Floats) -> Bools:
+        """The segments that had a load, and whose wall fell below its melting point."""
+        return np.asarray((min_wall_temperature < self._melting_point) & (q_wall_sum != 0))
 
     def nearly_froze(self, min_wall_temperature: Floats) -> Bools:
         """The segments whose wall came within 0.3 K of its melting point, or fell below it."""

@@ -7,7 +7,9 @@
 | Heat on the grid, general ground | `transport`, `conduction`, `dispersion`, `relaxation` |
 | Groundwater heads | `networks` |
 | The undisturbed ground | `soil` |
-| The shells around each borehole | `modes`, `aggregation`, and `shell_ice` where they freeze |
+| The shells around each borehole | `modes`, `aggregation` |
+| The shells where they freeze | `frozen_shells`, `shell_ice`, `shell_tiles`, `tile_loops` |
+| Vector instructions and threads, for those | `lanes`, `atomics` |
 | The walls' background temperature and their margin to frost | `walls` |
 | The fluid | `circuits`, `channels`, `power_ramp`, `heat_pumps` |
 | The time loop of shells and fluid | `steps` |

@@ -155,10 +155,12 @@ def test_natural_frost_is_not_the_borefields_ice():
     options = {"layers": [soil()], "temperature": 3, "amplitude": 12, "days": 365, "probes": probes}
     idle = simulate(make_project(holes(buried_depth=0), **options))
     assert idle.monitoring_temperature.min() < -1
-    # Newton's method stops at 0.01 K, so the rest is not exact.
-    assert idle.monitoring_temperature[:, 0] == pytest.approx(idle.monitoring_temperature[:, 1], abs=1e-3)
-    assert np.abs(idle.ice_volume).max() < 1e-3
+    assert idle.monitoring_temperature[:, 0] == pytest.approx(idle.monitoring_temperature[:, 1], abs=1e-6)
+    assert np.abs(idle.ice_volume).max() < 1e-6
     assert not idle.ice_radius.any()
+    barely = simulate(make_project(holes(buried_depth=0), power(1e-3, sharing="equal"), **options))
+    assert barely.monitoring_temperature == pytest.approx(idle.monitoring_temperature, abs=0.01)
+    assert np.abs(barely.ice_volume).max() < 0.05
     working = simulate(make_project(holes(buried_depth=0), power(1500), **options))
     assert 0.1 < working.ice_radius.max() < np.sqrt(1.8 / 2.6e6 * 365 * 86400)  # as far as heat travels
     assert abs(working.budget.imbalance) < 1e-9
