@@ -11,7 +11,7 @@ from pathlib import Path
 import gshp_designer as gshp
 from benchmarks.timing import BASELINE, GSHP, measure
 
-MOST_RATIO, MOST_MEBIBYTES, ROUNDS = 60, 1024, 3
+MOST_RATIO, MOST_MEBIBYTES, ROUNDS = 12, 600, 3
 
 
 def main() -> int:
@@ -24,7 +24,7 @@ def main() -> int:
         rounds = [(*measure([program, "run", path]), measure(baseline)[0]) for _ in range(ROUNDS)]
     seconds, memory, reference = map(statistics.median, zip(*rounds, strict=True))
     print(f"baseline: {reference:.2f} s (medians of {ROUNDS})")
-    print(f"doublet: {seconds:.1f} s, ratio {seconds / reference:.0f} (at most {MOST_RATIO}), ", end="")
+    print(f"doublet: {seconds:.1f} s, ratio {seconds / reference:.1f} (at most {MOST_RATIO}), ", end="")
     print(f"{memory:.0f} MiB (at most {MOST_MEBIBYTES})")
     return seconds / reference > MOST_RATIO or memory > MOST_MEBIBYTES
 

@@ -100,7 +100,8 @@ class GroundwaterCoupling:
         self._river_cells = river_cells[river_cells >= 0]
         self._river_beds, self._bed_of_link = np.unique(self._river_cells, return_inverse=True)
         inside = aquifer.heat_cell >= 0
-        self._recharge = np.bincount(aquifer.heat_cell[inside], aquifer.recharge[inside], heat.padded.size)
+        self._recharge = np.zeros(heat.padded.size)
+        self._recharge[aquifer.heat_cell[inside]] = aquifer.recharge[inside]
         self._natural_descent = self._descent(aquifer.on_faces(solver.natural_flow)).copy()
         self._regional_head = regional_head(project, water, grid.frame.to_site(grid.plan_centres))
 
@@ -221,16 +222,16 @@ class GroundwaterCoupling:
         """Give the heat solver the present flow."""
         flow = self.solver.flow
         wells = self.wells
-        size = self._heat.padded.size
-        abstracted, injected = (
-            np.bincount(wells.cells.ravel(), (rates[:, None] * wells.weights).ravel(), size) for rates in wells.rates
-        )
         into_rivers = flow[self._river_links]
         self._from_rivers = (-into_rivers).clip(0)
-        inflow = injected + self._recharge + np.bincount(self._river_cells, self._from_rivers, size)
-        outflow = abstracted + np.bincount(self._river_cells, into_rivers.clip(0), size)
+        inflow = self._recharge.copy()
+        outflow = np.zeros(len(inflow))
+        np.add.at(inflow, wells.cells, wells.rates[INJECTION, :, None] * wells.weights)
+        np.add.at(outflow, wells.cells, wells.rates[ABSTRACTION, :, None] * wells.weights)
+        np.add.at(inflow, self._river_cells, self._from_rivers)
+        np.add.at(outflow, self._river_cells, into_rivers.clip(0))
         across = self.aquifer.on_faces(flow)
-        self._heat.set_computed_flow(FaceFluxes(across, inflow, outflow.astype(float)), self.aquifer.levels)
+        self._heat.set_computed_flow(FaceFluxes(across, inflow, outflow), self.aquifer.levels)
         added_descent = WATER_HEAT_CAPACITY * (self._descent(across) - self._natural_descent)
         first = (self.aquifer.levels.start + 1) * self._heat.cells.level_size
         self._displacement = Displacement(first, added_descent.astype(np.float32))

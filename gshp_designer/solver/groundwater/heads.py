@@ -120,7 +120,10 @@ class HeadSolver:
         """Make the linear heads and flow those of these amplitudes of the pumps' modes."""
         change = amplitudes @ self.modes.shapes
         self.linear = self.natural + change
-        self.linear_flow = self.natural_flow + self.conductance * (self.aquifer.difference @ change)
+        flow = self.aquifer.difference @ change
+        flow *= self.conductance
+        flow += self.natural_flow
+        self.linear_flow = flow
 
     def flux_residual(self) -> float:
         """How far the present flow is from that which the present heads would drive. See `MAX_FLUX_RESIDUAL`."""

@@ -27,6 +27,7 @@ X, Y, Z = range(3)
 """The axes, as rows of arrays over faces. Z runs down."""
 
 _DISPERSIVITY_PER_METRE = 0.1  # of the distance from the source: the usual rule for field-scale dispersivity
+_NEGLIGIBLE_VERTICAL_FLOW = 1e-5  # any cell's Courant number along z, over the mean of all in plan
 _NO_DISPERSION_WITHIN = 2.0  # m around a borehole, where the flow is taken as uniform
 
 
@@ -196,6 +197,9 @@ class CellCoefficients:
         flowing = slice(*self.flowing)
         flow = np.zeros(self.area.shape, np.float32)  # W/K
         np.multiply(fluxes.across[:, flowing], WATER_HEAT_CAPACITY, out=flow[:, flowing])
+        is_level = self._is_level(flow)
+        if is_level:
+            flow[Z] = 0
         conductance = self._conductance * self.conducts
         if self._dispersivity[:, flowing].any():
             self._add_dispersion(conductance, flow)
@@ -212,7 +216,15 @@ class CellCoefficients:
                 _apply_weighting(conductance[axis], along, np.flatnonzero(is_other), self._weighting)
         inflow = WATER_HEAT_CAPACITY * fluxes.inflow
         outflow = WATER_HEAT_CAPACITY * fluxes.outflow
-        return TransportCoefficients(self.strides, self.capacity, conductance, flow, inflow, outflow)
+        return TransportCoefficients(self.strides, self.capacity, conductance, flow, inflow, outflow, is_level)
+
+    def _is_level(self, flow: Singles) -> bool:
+        """Whether all `flow` [axis, face] along z is as slight as the errors that the heads' solver leaves."""
+        flowing = slice(*self.flowing)
+        per_capacity = self.per_capacity[flowing]
+        in_plan = (np.abs(flow[X, flowing]) + np.abs(flow[Y, flowing])) * per_capacity
+        along_z = np.abs(flow[Z, flowing]) * per_capacity
+        return bool(along_z.max(initial=0) * len(in_plan) <= _NEGLIGIBLE_VERTICAL_FLOW * in_plan.sum())
 
     def _add_dispersion(self, conductance: Singles, flow: Singles) -> None:
         """Add Scheidegger's tensor, C_w·(α_T·|v|·δ_ij + (α_L − α_T)·v_i·v_j/|v|), to the faces.

@@ -5,11 +5,11 @@ Each cell, of the heat capacity M in J/K, obeys
     M·dθ/dt = (A + L)·θ + S,
 
 where A is advection, L = L_x + L_y + L_z is conduction with dispersion, and S are the sources in W. A step first sums
-the heat that each cell would gain at the old temperatures, g = Δt·((A + L)·θ + S). An `_ImplicitPart` then turns that
+the heat that each cell would gain at the old temperatures, g = Δt·((A + L)·θ + S). An `ImplicitPart` then turns that
 gain into the change δθ, in one of two ways:
 
-- `_FactorisedPart`, the automatic scheme, solves one axis after another without iteration (Douglas);
-- `_IteratedPart` solves the explicit, Crank-Nicolson or implicit scheme by sweeps (Patankar 1980).
+- `FactorisedPart`, the automatic scheme, solves one axis after another without iteration (Douglas);
+- `IteratedPart` solves the explicit, Crank-Nicolson or implicit scheme by sweeps (Patankar 1980).
 
 Advection is explicit under the automatic scheme or the flux limiter, with QUICKEST face values (Leonard). The few
 cells near wells whose water is replaced more than once in a step are then advected implicitly, so that they do not set
@@ -17,21 +17,19 @@ the step. Arrays are flat, as in `coefficients`.
 """
 
 import math
-from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
-from functools import cached_property
-from typing import NamedTuple, assert_never
+from functools import cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 
 from gshp_designer.arrays import Bools, Floats, Ints
 from gshp_designer.project.analysis.numerics import Numerics
 from gshp_designer.solver.heat.coefficients import CellCoefficients, Workspace, X, Y, Z
+from gshp_designer.solver.heat.implicit_parts import FactorisedPart, ImplicitPart, IteratedPart, side_by_side
 from gshp_designer.solver.heat.sources import CellSource, Displacement
 from gshp_designer.solver.kernels import conduction, transport
-from gshp_designer.solver.kernels.dispersion import add_cross_flows, cross_flows
-from gshp_designer.solver.kernels.relaxation import LinearSystem, over_relax, sweep_lines
+from gshp_designer.solver.kernels.dispersion import add_cross_flows, cross_flows, level_cross_flows
 from gshp_designer.solver.kernels.transport import (
     ABSTRACTION,
     CourantNumbers,
@@ -43,10 +41,6 @@ from gshp_designer.text.messages import Message
 
 _EXPLICIT_SHARE = 0.97  # of the flowing cells keep a Courant number below the maximum; the rest lie at wells
 _MAX_COURANT = 0.95
-_TOLERANCE = 1e-9  # of a sweep's greatest change, over that of the first guess
-_MAX_SWEEPS = 20_000
-_MIN_CELLS_FOR_THREAD = 50_000  # from which conduction is computed beside advection
-_CONDUCTION_THREADS = ThreadPoolExecutor(2)
 
 NO_WELLS = WellExchange(np.zeros((0, 1), int), np.zeros((0, 1)), np.zeros((2, 0)), np.zeros(0, int), np.zeros((0, 1)))
 
@@ -57,134 +51,6 @@ class StepBalance(NamedTuple):
     through_boundaries: float  # J, with rivers, recharge and storage
     through_wells: float  # J
     abstracted: Floats  # K [well]: the disturbance of the water abstracted
-
-
-class _ImplicitPart(ABC):
-    """Turns the cells' explicit heat gain into their change of temperature, for one step length and one flow."""
-
-    can_overshoot: bool
-    """Whether the new field has to be kept within the range that conduction alone never leaves."""
-
-    @abstractmethod
-    def solve(self, gain: Floats) -> tuple[Floats, float]:
-        """The change δθ in K from the `gain` in J, which may be overwritten.
-
-        Also returns the W that the implicit part adds to what is conducted in through the boundaries.
-        """
-
-    @abstractmethod
-    def advected(self, field: Floats, change: Floats) -> Floats:
-        """The disturbance in K that the water has carried during the step."""
-
-
-class _FactorisedPart(_ImplicitPart):
-    """Douglas's approximate factorisation, with one tridiagonal solve along each axis:
-
-        (M − Δt·L_z)·M⁻¹·(M − Δt·L_y)·M⁻¹·(M − Δt·L_x)·δθ = g.
-
-    The factors in plan are left out in the levels where an explicit step is stable. That is faster, and truer to a
-    melting front.
-    """
-
-    can_overshoot = True  # by the factorisation, and by dispersion's cross terms
-
-    def __init__(
-        self,
-        cells: CellCoefficients,
-        coefficients: TransportCoefficients,
-        is_stiff: Bools,
-        seconds: float,
-    ) -> None:
-        """`is_stiff` [level] marks where the step has to be implicit in plan."""
-        self._coefficients = coefficients
-        self._seconds = seconds
-        size = cells.level_size
-        stiff_starts = (np.flatnonzero(is_stiff) + 1) * size
-        in_plan = (int(stiff_starts[0]), int(stiff_starts[-1]) + size) if len(stiff_starts) else (size, size)
-        self._in_plan = in_plan
-        along_z = conduction.factorise(coefficients, seconds, Z, size, len(cells.volume) - size)
-        along_x, along_y = (conduction.factorise(coefficients, seconds, axis, *in_plan) for axis in (X, Y))
-        self._pivots = along_x, along_y, along_z
-
-    def solve(self, gain: Floats) -> tuple[Floats, float]:
-        """Solve in place."""
-        return gain, conduction.solve_factors(gain, self._coefficients, self._pivots, *self._in_plan, self._seconds)
-
-    def advected(self, field: Floats, change: Floats) -> Floats:
-        """Advection is explicit."""
-        return field
-
-
-class _IteratedPart(_ImplicitPart):
-    """The classic scheme (M − f·Δt·(A + L))·δθ = g, with f = 0 (explicit), 1/2 (Crank-Nicolson) or 1 (implicit).
-
-    Where advection is explicit, A is left out of it.
-    """
-
-    can_overshoot = False  # the step is short enough not to oscillate
-
-    def __init__(
-        self,
-        coefficients: TransportCoefficients,
-        numerics: Numerics,
-        advection_is_explicit: bool,
-        seconds: float,
-    ) -> None:
-        self._implicitness = numerics.time_scheme.implicitness  # f
-        self._iteration = numerics.iteration
-        self._advection_is_explicit = advection_is_explicit
-        self._coefficients = coefficients
-        conductance = coefficients.conductance.astype(float)
-        capacity = coefficients.capacity
-        strides = coefficients.strides
-
-        flow = coefficients.flow.astype(float)
-        inflow = coefficients.inflow
-        if advection_is_explicit:
-            flow = np.zeros_like(flow)
-            inflow = np.zeros_like(inflow)
-        # Patankar's coefficients a_nb in W/K, to the cells behind and ahead.
-        forward = conductance + flow.clip(0)
-        behind = [np.roll(forward[axis], strides[axis]) for axis in (X, Y, Z)]
-        ahead = conductance + (-flow).clip(0)
-        total = sum(behind) + ahead.sum(axis=0) + inflow
-        weight = self._implicitness * seconds
-        diagonal = np.where(capacity > 0, capacity + weight * total, 0)
-        self._system = LinearSystem(strides, diagonal, weight * np.array(behind), weight * ahead)
-
-    def solve(self, gain: Floats) -> tuple[Floats, float]:
-        """Raises `SimulationError` if the sweeps do not converge."""
-        change = gain / np.where(self._system.diagonal > 0, self._system.diagonal, np.inf)
-        if self._implicitness and change.any():
-            self._iterate(gain, change)
-        return change, self._implicitness * conduction.conducted_in(change, self._coefficients)
-
-    def _iterate(self, gain: Floats, change: Floats) -> None:
-        """Improve the first guess `change` in place."""
-        tolerance = _TOLERANCE * np.abs(change).max()
-        relaxation = 1.5
-        earlier_update = np.inf
-        for sweep in range(_MAX_SWEEPS):
-            match self._iteration:
-                case "line_sweeps":
-                    update = sweep_lines(self._system, gain, change)
-                case "over_relaxation":
-                    update = over_relax(self._system, gain, change, relaxation)
-                case unknown:
-                    assert_never(unknown)
-            if update <= tolerance:
-                return
-            if sweep % 10 == 9:
-                if not update < earlier_update:  # over-relaxation can diverge under strong advection
-                    relaxation = (1 + relaxation) / 2
-                earlier_update = update
-        raise SimulationError(
-            Message("the iteration does not converge. Choose the automatic time scheme, or shorter steps.")
-        )
-
-    def advected(self, field: Floats, change: Floats) -> Floats:
-        """Implicit advection carries θ + f·δθ."""
-        return field if self._advection_is_explicit else field + self._implicitness * change
 
 
 class TimeIntegrator:
@@ -209,7 +75,7 @@ class TimeIntegrator:
         self._advected_in = np.empty(flowing.stop - flowing.start)
         rates = self._courant_rates[flowing]
         transport.sum_flows(coefficients, *cells.flowing, rates, self._advected_in)
-        sample = rates[rates > 0][::7]
+        sample = rates[rates > 0][::7]  # which is enough
         usual_rate = np.quantile(sample, _EXPLICIT_SHARE) if len(sample) else 0
         self._advection_rate = self._courant_rates[always_explicit].max(initial=usual_rate)
         self._inflow_cells = flowing.start + np.flatnonzero(coefficients.inflow[flowing] > 0)
@@ -291,12 +157,12 @@ class TimeIntegrator:
             step_over_capacity=step_over_capacity.astype(np.float32),
         )
         self._fast_outflow = coefficients.outflow[flowing][fast]
-        self._implicit: _ImplicitPart
+        self._implicit: ImplicitPart
         if self._numerics.time_scheme.is_factorised:
             is_stiff = self._stiff_levels(seconds, capacity_share)
-            self._implicit = _FactorisedPart(cells, coefficients, is_stiff, seconds)
+            self._implicit = FactorisedPart(coefficients, is_stiff, seconds)
         else:
-            self._implicit = _IteratedPart(coefficients, self._numerics, self._advection_is_explicit, seconds)
+            self._implicit = IteratedPart(coefficients, self._numerics, self._advection_is_explicit, seconds)
 
     def _stiff_levels(self, seconds: float, capacity_share: Floats) -> Bools:
         """The levels in which a step of `seconds` must be implicit in plan. With dispersion, all that flow are."""
@@ -311,46 +177,28 @@ class TimeIntegrator:
 
         Rivers and recharge bring undisturbed water; a river's own temperature belongs among the `sources`.
         """
-        cells = self._cells
-        coefficients = self._coefficients
         seconds = self._seconds
-        numbers = self._courant
-        implicit = self._implicit
         before = field.copy() if self._capacity_share is not None else field
-        workspace = cells.workspace()
-        lead = workspace.lead
-        conducting = None
-        if len(field) > _MIN_CELLS_FOR_THREAD:
-            conducting = _CONDUCTION_THREADS.submit(self._conduct, field, workspace)
-
+        workspace = self._cells.workspace()
         first, last = self._range_of(sources)
-        workspace.advected[first:last] = 0
-        for source in sources:
-            source.add_to(workspace.advected, seconds)
-        injected_heat = self._advect(field, workspace.advected, lead, wells)
-        # The advection kernels leave what they carry beyond the upwind value in the boundary cells.
-        left_at_sides = float(workspace.advected[self._outflow_sides].sum())
-        conducted, old_range = conducting.result() if conducting else self._conduct(field, workspace)
+        advect = partial(self._advect, field, workspace, sources, wells)
+        advected, (conducted, old_range) = side_by_side(advect, partial(self._conduct, field, workspace), len(field))
         advected_range = conduction.add_advected(
-            field, workspace.gain, workspace.advected[first:last], numbers.step_over_capacity, first, seconds
+            field, workspace.gain, workspace.advected[first:last], self._courant.step_over_capacity, first, seconds
         )
-        change, conducted_by_change = implicit.solve(workspace.gain)
-        conducted += conducted_by_change
+        extremes = (*old_range, *advected_range)
+        conducted_by_change, carried = self._implicit.apply(field, workspace.gain, min(extremes), max(extremes))
 
-        advected = implicit.advected(field, change)
-        abstracted = transport.mix_at_wells(advected, lead, wells)
-        abstracted_heat = seconds * float(wells.rates[ABSTRACTION] @ abstracted)
-        advected_in = float(np.einsum("n,n", self._advected_in, advected[self._flowing]))
-        advected_in -= float(np.einsum("n,n", self._fast_outflow, lead[numbers.fast_cells]))
-        lead[numbers.fast_cells] = 0
-        # The water's heat counts what leaves through wells, which have a term of their own.
-        through_boundaries = seconds * (conducted + advected_in) - left_at_sides + abstracted_heat
-
-        extremes = (*old_range, *advected_range) if implicit.can_overshoot else (-np.inf, np.inf)
-        conduction.add_within_bounds(field, change, coefficients.capacity, min(extremes), max(extremes))
+        through_boundaries, injected_heat, abstracted = advected
+        through_boundaries += seconds * (conducted + conducted_by_change)
+        if carried is not None:
+            through_boundaries += seconds * float(np.einsum("n,n", self._advected_in, carried[self._flowing]))
+            abstracted = abstracted + transport.mix_at_wells(carried, workspace.lead, wells)
         if self._capacity_share is not None:
             field[:] = before + self._capacity_share * (field - before)
-        return StepBalance(through_boundaries, injected_heat - abstracted_heat, abstracted)
+        # The water's heat counts what leaves through wells, which have a term of their own.
+        abstracted_heat = seconds * float(wells.rates[ABSTRACTION] @ abstracted)
+        return StepBalance(through_boundaries + abstracted_heat, injected_heat - abstracted_heat, abstracted)
 
     def _range_of(self, sources: Sequence[CellSource | Displacement]) -> tuple[int, int]:
         """The range of cells, that holds the flow and the `sources`."""
@@ -369,22 +217,38 @@ class TimeIntegrator:
         extremes = conduction.conduct(field, workspace.gain, self._coefficients, self._seconds)
         if cross := self._cells.cross_dispersion:
             strides = self._cells.strides
-            cross_flows(field, strides, cross, workspace.slopes, workspace.cross_flows)
+            find_flows = level_cross_flows if self._coefficients.is_level else cross_flows
+            find_flows(field, strides, cross, workspace.slopes, workspace.cross_flows)
             add_cross_flows(workspace.gain, strides, workspace.cross_flows, cross.first, self._seconds)
         return conduction.conducted_in(field, self._coefficients), extremes
 
-    def _advect(self, field: Floats, gain: Floats, lead: Floats, wells: WellExchange) -> float:
-        """Add the J that the water brings each cell to `gain`. Returns the J that the wells inject.
+    def _advect(
+        self, field: Floats, workspace: Workspace, sources: Sequence[CellSource | Displacement], wells: WellExchange
+    ) -> tuple[float, float, Floats]:
+        """Add the J that the `sources` and the water bring each cell to `workspace.advected`.
 
-        `lead` gets the K by which an implicitly advected cell's outflow is warmer than the cell was.
+        Returns the J that the water brings the grid at the old temperatures, the J that the wells inject besides, and
+        the K [well] of the water abstracted.
         """
         coefficients = self._coefficients
-        transport.advect(field, gain, coefficients, self._courant, *self._cells.flowing, self._seconds)
+        numbers = self._courant
+        seconds = self._seconds
+        gain, lead = workspace.advected, workspace.lead
+        gain[slice(*self._range_of(sources))] = 0
+        for source in sources:
+            source.add_to(gain, seconds)
+        transport.advect(field, gain, coefficients, numbers, *self._cells.flowing, seconds)
         has_converged, injected_heat = transport.exchange_water(
-            field, gain, lead, coefficients, self._courant, self._inflow_cells, wells, self._seconds
+            field, gain, lead, coefficients, numbers, self._inflow_cells, wells, seconds
         )
         if not has_converged:
             raise SimulationError(
                 Message("the water circles too fast for the grid's step. Give a shorter maximum grid step.")
             )
-        return injected_heat
+        abstracted = transport.mix_at_wells(field, lead, wells)
+        power = float(np.einsum("n,n", self._advected_in, field[self._flowing]))
+        if len(numbers.fast_cells):
+            power -= float(np.einsum("n,n", self._fast_outflow, lead[numbers.fast_cells]))
+            lead[numbers.fast_cells] = 0
+        # The kernels leave what they carry beyond the upwind value in the boundary cells.
+        return seconds * power - float(gain[self._outflow_sides].sum()), injected_heat, abstracted

@@ -17,7 +17,6 @@ from gshp_designer.solver.kernels.transport import BATCH, Index, TransportCoeffi
 
 _X, _Y, _Z = range(3)
 _ROWS_AT_ONCE = 8  # along x, so that the processor has others to work on while a cell waits for the last one
-_NEGLIGIBLE_HEAT = 1e-3  # J
 _NEGLIGIBLE_TEMPERATURE = 1e-20  # K; what decays further would slow the arithmetic
 
 
@@ -117,41 +116,43 @@ def _pivot(cells: TransportCoefficients, seconds: float, axis: int, n: Index, st
     return value if cells.capacity[n] > 0 else 0.0
 
 
-@kernel
-def solve_factors(
-    change: Floats,
-    cells: TransportCoefficients,
-    pivots: tuple[Floats, Floats, Floats],
-    first: int,
-    last: int,
-    seconds: float,
+@lean_kernel
+def solve_columns(
+    change: Floats, cells: TransportCoefficients, pivot: Floats, seconds: float, first: int, last: int
 ) -> float:
-    """Turn the gain in J into the `change` ΔT in K, in place, with the `pivots` along x, y and z.
+    """Turn the gain in J into a in K, in place, in the columns under the cells from `first` to `last` of a level.
 
-    The factors in plan count only from the cell `first` to `last`. Returns the W by which the implicit part changes
-    what is conducted in through the boundaries.
+    Returns the W by which that changes what is conducted in through the top and the bottom.
     """
-    row, plane = cells.strides[_Y], cells.strides[_Z]
+    plane = cells.strides[_Z]
     z = np.uint64(plane)
     lowest = len(change) - 2 * plane
     conductance = cells.conductance[_Z]
-    pivot = pivots[_Z]
-    links = np.empty((2, _ROWS_AT_ONCE * row))
     for level in range(plane, lowest + plane, plane):
-        for n in range(np.uint64(level), np.uint64(level + plane)):
+        for n in range(np.uint64(level + first), np.uint64(level + last)):
             change[n] = (change[n] + seconds * conductance[n - z] * change[n - z]) * pivot[n]
-    conducted = -_conducted_along(change, conductance, lowest, 1, plane, plane)
-    for level in range(lowest, 0, -plane):  # each is solved in plan while it is still in the cache
-        # The level above needs this one's a, which the factors in plan overwrite.
-        for n in range(np.uint64(max(level - plane, plane)), np.uint64(level)):
+    for level in range(lowest - plane, 0, -plane):
+        for n in range(np.uint64(level + first), np.uint64(level + last)):
             change[n] += seconds * conductance[n] * pivot[n] * change[n + z]
-        if level == plane:
-            conducted += _conducted_along(change, conductance, 0, 1, plane, plane)
-        if first <= level < last:
-            _solve_along_y(change, cells, pivots[_Y], level, seconds)
-            conducted += _conducted_in_at_sides(change, cells, _Y, level)
-            _solve_along_x(change, cells, pivots[_X], level, links, seconds)
-            conducted += _conducted_in_at_sides(change, cells, _X, level)
+    entering = _conducted_along(change, conductance, first, 1, last - first, plane)
+    return entering - _conducted_along(change, conductance, lowest + first, 1, last - first, plane)
+
+
+@kernel
+def solve_levels(
+    change: Floats, cells: TransportCoefficients, pivots: tuple[Floats, Floats], seconds: float, first: int, last: int
+) -> float:
+    """Turn a into the `change` ΔT in place, from the cell `first` to `last`, with the `pivots` along x and y.
+
+    Returns the W by which that changes what is conducted in through the sides.
+    """
+    links = np.empty((2, _ROWS_AT_ONCE * cells.strides[_Y]))
+    conducted = 0.0
+    for level in range(first, last, cells.strides[_Z]):
+        _solve_along_y(change, cells, pivots[_Y], level, seconds)
+        conducted += _conducted_in_at_sides(change, cells, _Y, level)
+        _solve_along_x(change, cells, pivots[_X], level, links, seconds)
+        conducted += _conducted_in_at_sides(change, cells, _X, level)
     return conducted
 
 
@@ -235,25 +236,26 @@ def _conducted_along(
 
 
 @lean_kernel
-def add_within_bounds(temperature: Floats, change: Floats, capacity: Floats, low: float, high: float) -> None:
-    """Add a `change` to the `temperature`, clipped to `low` and `high`, and conserve the heat.
-
-    The heat that is clipped off goes to all cells in proportion to their change. None takes more than its change
-    again, or passes the bound.
-    """
-    clipped_heat = 0.0  # J
-    room_above = 0.0  # J that the cells can take
-    room_below = 0.0  # J that they can give
+def add_within_bounds(temperature: Floats, change: Floats, capacity: Floats, low: float, high: float) -> float:
+    """Add a `change` to the `temperature`, clipped to `low` and `high`. Returns the J that are clipped off."""
+    clipped_heat = 0.0
     for n in range(len(temperature)):
         value = temperature[n] + change[n]
         clipped = min(max(value, low), high)
         clipped_heat += capacity[n] * (value - clipped)
-        room_above += capacity[n] * min(abs(change[n]), high - clipped)
-        room_below += capacity[n] * min(abs(change[n]), clipped - low)
         temperature[n] = clipped if abs(clipped) > _NEGLIGIBLE_TEMPERATURE else 0.0
-    if abs(clipped_heat) < _NEGLIGIBLE_HEAT:
-        return
-    bound = high if clipped_heat > 0 else low
-    share = clipped_heat / max(room_above if clipped_heat > 0 else room_below, abs(clipped_heat))
+    return clipped_heat
+
+
+@lean_kernel
+def return_clipped_heat(temperature: Floats, change: Floats, capacity: Floats, heat: float, bound: float) -> None:
+    """Give the J of `heat` that were clipped off at a `bound` to all cells, in proportion to their `change`.
+
+    None takes more than its change again, or passes the bound.
+    """
+    acceptable_heat = 0.0  # J
+    for n in range(len(temperature)):
+        acceptable_heat += capacity[n] * min(abs(change[n]), abs(bound - temperature[n]))
+    share = heat / max(acceptable_heat, abs(heat))
     for n in range(len(temperature)):
         temperature[n] += share * min(abs(change[n]), abs(bound - temperature[n]))

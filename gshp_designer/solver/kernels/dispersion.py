@@ -113,6 +113,26 @@ def cross_flows(temperature: Floats, strides: Ints, cross: CrossDispersion, slop
 
 
 @lean_kernel
+def level_cross_flows(
+    temperature: Floats, strides: Ints, cross: CrossDispersion, slopes: Singles, flows: Singles
+) -> None:
+    """`cross_flows` where no water moves along z, so that D_xy is the only cross term."""
+    x, y, _ = unsigned(strides)
+    plane = strides[_Z]
+    here = temperature[cross.first :]
+    vertical = flows[_Z]
+    for n in range(len(vertical)):
+        vertical[n] = 0
+    for level in range(plane, slopes.shape[1] - plane, plane):
+        for n in range(np.uint64(level), np.uint64(level + plane)):
+            slopes[_X, n] = _slope(here, cross.per_metre, _X, n, x)
+            slopes[_Y, n] = _slope(here, cross.per_metre, _Y, n, y)
+        for n in range(np.uint64(level), np.uint64(level + plane)):
+            flows[_X, n] = cross.coefficients[_X, _NEXT_AXIS, n] * _limited_mean(slopes[_Y, n], slopes[_Y, n + x])
+            flows[_Y, n] = cross.coefficients[_Y, _AXIS_AFTER, n] * _limited_mean(slopes[_X, n], slopes[_X, n + y])
+
+
+@lean_kernel
 def add_cross_flows(gain: Floats, strides: Ints, flows: Singles, first: int, seconds: float) -> None:
     """Add the J that the `cross_flows` bring in a step to `gain`. Their arrays begin at the cell `first`."""
     x, y, z = unsigned(strides)

@@ -44,6 +44,7 @@ class TransportCoefficients(NamedTuple):
     flow: Singles  # [axis, face], W/K, positive along the axis
     inflow: Floats  # W/K that wells, rivers and recharge bring into each cell
     outflow: Floats  # W/K that they take from it
+    is_level: bool  # whether there is no flow along z, which spares a third of the work
 
 
 class CourantNumbers(NamedTuple):
@@ -122,32 +123,52 @@ def advect(
     passes Δt·F·`_face_excess` downstream, even into a boundary cell. The limiter counts a cell's whole outflow, so no
     cell leaves its neighbours' range at any angle to the grid.
     """
-    x, y, z = unsigned(cells.strides)
+    strides = unsigned(cells.strides)
     offsets = (0, -1, 1, -cells.strides[_Y], cells.strides[_Y], -cells.strides[_Z], cells.strides[_Z])
     passed = np.empty((len(offsets), BATCH))  # W to the cells that lie so far from each
     for start in range(first, last, BATCH):
         count = np.uint64(min(BATCH, last - start))
-        for i in range(count):
-            n = np.uint64(start) + i
-            scale = np.float64(numbers.step_over_capacity[n])
-            bound = np.float64(numbers.limiter_bound[n])
-            rise_x, flow_x = rises(temperature, n, x), at_faces(cells.flow, _X, n, x)
-            rise_y, flow_y = rises(temperature, n, y), at_faces(cells.flow, _Y, n, y)
-            rise_z, flow_z = rises(temperature, n, z), at_faces(cells.flow, _Z, n, z)
-            upwind_x = _upwind(rise_x, flow_x)
-            upwind_y = _upwind(rise_y, flow_y)
-            upwind_z = _upwind(rise_z, flow_z)
-            west, east = _passed_on(rise_x, flow_x, upwind_y + upwind_z, scale, bound)
-            south, north = _passed_on(rise_y, flow_y, upwind_x + upwind_z, scale, bound)
-            up, down = _passed_on(rise_z, flow_z, upwind_x + upwind_y, scale, bound)
-            upwind = upwind_x + upwind_y + upwind_z if scale > 0 else 0.0
-            passed[0, i] = upwind - (west + east + south + north + up + down)
-            passed[1, i], passed[2, i] = west, east
-            passed[3, i], passed[4, i] = south, north
-            passed[5, i], passed[6, i] = up, down
-        for row, offset in enumerate(offsets):
+        for i in range(count if cells.is_level else np.uint64(0)):
+            _advect_cell(temperature, cells, numbers, np.uint64(start) + i, strides, False, passed, i)
+        for i in range(np.uint64(0) if cells.is_level else count):
+            _advect_cell(temperature, cells, numbers, np.uint64(start) + i, strides, True, passed, i)
+        for row in range(len(offsets) - 2 if cells.is_level else len(offsets)):
+            receiver = np.uint64(start + offsets[row])
             for i in range(count):
-                gain[np.uint64(start + offset) + i] += seconds * passed[row, i]
+                gain[receiver + i] += seconds * passed[row, i]
+
+
+@inlined
+def _advect_cell(
+    temperature: Floats,
+    cells: TransportCoefficients,
+    numbers: CourantNumbers,
+    n: Index,
+    strides: tuple[Index, Index, Index],
+    along_z: bool,
+    passed: Floats,
+    i: Index,
+) -> None:
+    """Write the W for cell `n` itself and for its neighbours along x, y and, if asked for, z into `passed[:, i]`."""
+    x, y, z = strides
+    scale = np.float64(numbers.step_over_capacity[n])
+    bound = np.float64(numbers.limiter_bound[n])
+    rise_x, flow_x = rises(temperature, n, x), at_faces(cells.flow, _X, n, x)
+    rise_y, flow_y = rises(temperature, n, y), at_faces(cells.flow, _Y, n, y)
+    upwind_x = _upwind(rise_x, flow_x)
+    upwind_y = _upwind(rise_y, flow_y)
+    upwind_z = up = down = 0.0
+    if along_z:
+        rise_z, flow_z = rises(temperature, n, z), at_faces(cells.flow, _Z, n, z)
+        upwind_z = _upwind(rise_z, flow_z)
+        up, down = _passed_on(rise_z, flow_z, upwind_x + upwind_y, scale, bound)
+        passed[5, i], passed[6, i] = up, down
+    west, east = _passed_on(rise_x, flow_x, upwind_y + upwind_z, scale, bound)
+    south, north = _passed_on(rise_y, flow_y, upwind_x + upwind_z, scale, bound)
+    upwind = upwind_x + upwind_y + upwind_z if scale > 0 else 0.0
+    passed[0, i] = upwind - (west + east + south + north + up + down)
+    passed[1, i], passed[2, i] = west, east
+    passed[3, i], passed[4, i] = south, north
 
 
 @inlined

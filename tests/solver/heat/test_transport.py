@@ -5,6 +5,7 @@ import pytest
 from scipy.special import erf, k0
 
 from gshp_designer import InputError, Project, SimulationError
+from gshp_designer.solver.heat import implicit_parts
 from tests.helpers import (
     ROCK,
     SAND,
@@ -194,6 +195,16 @@ def test_each_doublet_answers_for_its_own_heat():
     assert abs(both.budget.imbalance) < 1e-7
     assert both.water_influence[-1, 1, 0] == pytest.approx(0, abs=0.01)
     assert both.doublets_return_temperature[-1, 1] == pytest.approx(6 + both.water_influence[-1, :, 2].sum())
+
+
+def test_a_second_thread_changes_no_bit(monkeypatch):
+    project = aquifer([well(0, 0), well(20, 0)], doublets=[doublet(2, 3)], days=0.2, quality="draft")
+    fields = []
+    for min_cells in (0, np.inf):
+        monkeypatch.setattr(implicit_parts, "_MIN_CELLS_FOR_THREAD", min_cells)
+        fields.append(simulate(project).snapshot.temperature)
+    assert np.ptp(fields[0]) > 2
+    assert np.array_equal(*fields)
 
 
 def test_the_plume_of_a_well_in_still_water_is_a_disc():

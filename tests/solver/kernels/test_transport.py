@@ -48,7 +48,14 @@ def cells(rng):
     conductance = AREA * PER_METRE * rng.uniform(1, 3, (3, SIZE))
     inflow, outflow = 100 * rng.random((2, SIZE)) * IS_WET
     capacity = VOLUME * rng.uniform(2e6, 3e6, SIZE)
-    return transport.TransportCoefficients(STRIDES, capacity, *np.float32([conductance, flow]), inflow, outflow)
+    return transport.TransportCoefficients(STRIDES, capacity, *np.float32([conductance, flow]), inflow, outflow, False)
+
+
+@pytest.fixture(params=["in 3D", "level"])
+def any_flow(cells, request):
+    if request.param == "level":
+        cells.flow[2] = 0
+    return cells._replace(is_level=request.param == "level")
 
 
 def flow_matrix(cells):
@@ -112,8 +119,9 @@ def universal_limiter(face, upstream, centre, downstream, courant):
     return upstream + limited * (downstream - upstream)
 
 
-@checks(transport, "advect", "_upwind", "_passed_on", "_face_excess", "rises")
-def test_advection_carries_limited_quickest_values_through_each_face(cells, rng):
+@checks(transport, "advect", "_advect_cell", "_upwind", "_passed_on", "_face_excess", "rises")
+def test_advection_carries_limited_quickest_values_through_each_face(any_flow, rng):
+    cells = any_flow
     z, y, x = np.indices(SHAPE).reshape(3, -1)
     t = np.sin(0.6 * x) + 0.5 * y - 0.1 * z**2 + 0.2 * rng.normal(size=SIZE)
     seconds, numbers = courant_numbers(cells, 1.3)
@@ -207,7 +215,7 @@ def test_conduction_finds_the_extremes_in_any_level(cells, rng, levels):
         assert conduction.conduct(t, np.zeros(SIZE), cells, 60.0) == (-1, 2)
 
 
-@checks(conduction, "factorise", "_pivot", "solve_factors", "_solve_along_y", "_solve_along_x")
+@checks(conduction, "factorise", "_pivot", "solve_columns", "solve_levels", "_solve_along_y", "_solve_along_x")
 @pytest.mark.parametrize(
     "in_plan", [(PLANE, SIZE - PLANE), (2 * PLANE, 4 * PLANE), (PLANE, PLANE)], ids=["all levels", "two levels", "none"]
 )
@@ -223,7 +231,10 @@ def test_the_three_sweeps_solve_the_splitting_of_douglas(cells, rng, in_plan):
 
     pivots = tuple(conduction.factorise(cells, seconds, axis, *ranges[axis]) for axis in range(3))
     change = gain.copy()
-    conducted = conduction.solve_factors(change, cells, pivots, *in_plan, seconds)
+    conducted = sum(
+        conduction.solve_columns(change, cells, pivots[2], seconds, *part) for part in ((0, 50), (50, PLANE))
+    )
+    conducted += conduction.solve_levels(change, cells, pivots[:2], seconds, *in_plan)
     assert change == pytest.approx(expected)
     assert seconds * conducted == pytest.approx(cells.capacity @ expected - gain.sum())
 
@@ -249,8 +260,9 @@ def monotonised_central(one, other):
 
 
 @checks(dispersion, "dispersion_tensor", "_mean_flux", "add_dispersion_to_faces")
-@checks(dispersion, "cross_flows", "add_cross_flows", "_slope", "_cross_flow", "_limited_mean")
-def test_dispersion_follows_scheideggers_tensor_with_limited_slopes(cells, rng):
+@checks(dispersion, "cross_flows", "level_cross_flows", "add_cross_flows", "_slope", "_cross_flow", "_limited_mean")
+def test_dispersion_follows_scheideggers_tensor_with_limited_slopes(any_flow, rng):
+    cells = any_flow
     dispersivity = rng.uniform([[2], [0.1]], [[5], [0.5]], (2, SIZE)) * IS_CELL * (rng.random(SIZE) < 0.9)
     dispersivity = np.float32(dispersivity)
     z, y, x = np.indices(SHAPE).reshape(3, -1)
@@ -280,7 +292,8 @@ def test_dispersion_follows_scheideggers_tensor_with_limited_slopes(cells, rng):
     assert cells.conductance == pytest.approx(expected_conductance)
     gain = np.zeros(SIZE)
     slopes, flows = np.zeros((2, 3, tensor.shape[1]), np.float32)
-    dispersion.cross_flows(t, STRIDES, cross, slopes, flows)
+    flows[:, PLANE:-PLANE] = np.nan  # what an earlier flow has left
+    (dispersion.level_cross_flows if cells.is_level else dispersion.cross_flows)(t, STRIDES, cross, slopes, flows)
     dispersion.add_cross_flows(gain, STRIDES, flows, around.start, 60.0)
     # Single precision rounds the flows, but loses no heat.
     assert gain == pytest.approx(expected_gain, abs=1e-6 * np.abs(expected_gain).max())
@@ -298,7 +311,7 @@ def test_advection_widens_the_range_to_what_it_alone_would_reach(cells, rng):
     assert gain == pytest.approx(expected)
 
 
-@checks(conduction, "add_within_bounds")
+@checks(conduction, "add_within_bounds", "return_clipped_heat")
 @pytest.mark.parametrize(("low", "high"), [(-1.0, 9.0), (-9.0, 1.0), (-9.0, 9.0)])
 def test_heat_that_is_clipped_off_goes_to_the_cells_that_changed(cells, rng, low, high):
     t, change = rng.uniform(-1, 1, (2, SIZE)) * IS_CELL
@@ -307,7 +320,9 @@ def test_heat_that_is_clipped_off_goes_to_the_cells_that_changed(cells, rng, low
     further = np.clip(clipped + direction * np.abs(change), low, high)
     share = brentq(lambda s: cells.capacity @ (clipped + s * (further - clipped) - (t + change)), 0, 1)
 
-    conduction.add_within_bounds(t, change, cells.capacity, low, high)
+    heat = conduction.add_within_bounds(t, change, cells.capacity, low, high)
+    assert t == pytest.approx(clipped)
+    conduction.return_clipped_heat(t, change, cells.capacity, heat, high if heat > 0 else low)
     assert t == pytest.approx(clipped + share * (further - clipped))
 
 
