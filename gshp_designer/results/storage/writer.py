@@ -7,7 +7,7 @@ import re
 import shutil
 import time
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -32,8 +32,8 @@ _VALUES_COPIED_AT_ONCE = 2**20
 _LARGE_DATASETS = ("snapshots/temperature", "snapshots/near_boreholes")
 _BOREHOLE_SERIES = ("power", "fluid_temperature", "wall_temperature")
 _SERIES_OF_EVERY_RUN = (*_BOREHOLE_SERIES, "running", "ice_radius", "ice_volume")
-_DAILY_STATISTICS: dict[str, Callable[..., Any]] = {"": np.mean, "_min": np.min, "_max": np.max}
-"""What a borehole's daily rows hold, by the suffix of the dataset's name."""
+_DAILY_SUFFIXES = ("", "_min", "_max")
+"""The ends of the names of a borehole's daily mean, minimum and maximum."""
 
 Rows = dict[str, Any]
 """New rows for datasets, by the datasets' names."""
@@ -45,16 +45,6 @@ def _rounded(values: Any) -> Any:
     np.rint(rounded, out=rounded)
     rounded /= np.float32(1024)
     return rounded
-
-
-def _by_day(statistic: Callable[..., Any], values: Floats, steps_per_day: int) -> Floats:
-    """A statistic such as `np.mean` of `values` [step, ...] for each day. The last day may be cut short."""
-    days, extra_steps = divmod(len(values), steps_per_day)
-    whole_days = values[: days * steps_per_day].reshape(days, steps_per_day, *values.shape[1:])
-    daily: Floats = statistic(whole_days, axis=1)
-    if not extra_steps:
-        return daily
-    return np.concatenate([daily, statistic(values[-extra_steps:], axis=0, keepdims=True)])
 
 
 def _create_file(path: Path) -> Any:
@@ -268,7 +258,7 @@ class ResultWriter:
         if column_depths is not None:
             self._write_constant("column/depths", column_depths, "m")
         for name in _BOREHOLE_SERIES:
-            for suffix in _DAILY_STATISTICS if self._has_daily_borehole_rows else ("",):
+            for suffix in _DAILY_SUFFIXES if self._has_daily_borehole_rows else ("",):
                 self._declare(f"boreholes/{name}{suffix}", SERIES[name].units, (len(site.boreholes),), "f4")
         self._declare("boreholes/time", "s")
         self._declare("probes/temperature", "degC", (len(project.probes),))
@@ -334,10 +324,15 @@ class ResultWriter:
         series = {f"boreholes/{name}": block.boreholes[name] for name in _BOREHOLE_SERIES}
         if not self._has_daily_borehole_rows:
             return {"boreholes/time": block.time, **{name: _rounded(values) for name, values in series.items()}}
-        rows = {"boreholes/time": _by_day(np.max, block.time, self._steps_per_day)}
+        from gshp_designer.solver.kernels.series import daily_statistics  # with numba, which only a run needs
+
+        steps = len(block.time)
+        day_ends = np.arange(self._steps_per_day, steps + self._steps_per_day, self._steps_per_day).clip(max=steps)
+        rows = {"boreholes/time": block.time[day_ends - 1]}
         for name, values in series.items():
-            for suffix, statistic in _DAILY_STATISTICS.items():
-                rows[name + suffix] = _rounded(_by_day(statistic, values, self._steps_per_day))
+            statistics = np.empty((len(_DAILY_SUFFIXES), len(day_ends), values.shape[1]))
+            daily_statistics(np.ascontiguousarray(values), self._steps_per_day, statistics)
+            rows |= {name + suffix: daily for suffix, daily in zip(_DAILY_SUFFIXES, _rounded(statistics), strict=True)}
         return rows
 
     def _series_rows(self, block: Block) -> Rows:

@@ -12,6 +12,7 @@
 | Vector instructions and threads, for those | `lanes`, `atomics` |
 | The walls' background temperature and their margin to frost | `walls` |
 | The fluid | `circuits`, `channels`, `power_ramp`, `heat_pumps` |
+| The boreholes' daily statistics | `series` |
 | The time loop of shells and fluid | `steps` |
 | Ice on the grid, and its radius | `cell_ice`, `nested_grid`, `isotherms` |
 

@@ -19,6 +19,7 @@ from gshp_designer.arrays import Bools, Floats, Ints
 from gshp_designer.project.series.schedule import BUILDING, TEMPERATURE
 from gshp_designer.solver.kernels.compiling import inner
 from gshp_designer.solver.kernels.heat_pumps import HeatPumps, serve_loads
+from gshp_designer.solver.kernels.lanes import inlined
 from gshp_designer.solver.kernels.tables import at_fluid_temperature, fluid_interval
 
 MEAN_FLUID, INLET, WALL = range(3)
@@ -29,7 +30,7 @@ INLET_COLUMN, OUTLET_COLUMN, RAMP_SHARE_COLUMN, RAMP_RESISTANCE_COLUMN, FIRST_SE
 then the heat pump's `SERVICES`."""
 
 POWER_AT_ZERO, POWER_SLOPE, FLUID_AT_ZERO, FLUID_SLOPE = range(4)
-"""The rows of `BoreholeValues.linear`: W, W per W, °C and K per W."""
+"""The rows of `BoreholeValues.linear`: W and °C, and their slopes per K of the inlet or per W of an equal load."""
 
 _AT_ZERO, _SLOPE = range(2)  # the columns of `BoreholeValues.circuit_linear`: °C, and K per W
 
@@ -67,10 +68,10 @@ class BoreholeValues(NamedTuple):
     zero_load_temperature: Floats  # T₀, °C
     resistance: Floats  # K/W: R without its flow-dependent part
     r_b_flow_dependent: Floats  # K/W: that part, at this step's temperature
-    linear: Floats  # [4, borehole]: its power and its mean fluid temperature, as lines over the circuit's power
+    linear: Floats  # [4, borehole]: power and mean fluid temperature, as lines over the inlet, or over an equal load
     power: Floats  # W extracted
     fluid_temperature: Floats  # °C
-    circuit_linear: Floats  # [3, 2]: the same lines for the temperatures of the circuit that is being solved
+    circuit_linear: Floats  # [3, 2]: the temperatures of the circuit that is being solved, as lines over its power
 
 
 @inner
@@ -83,7 +84,7 @@ def _borehole_at(circuits: Circuits, position: int) -> np.uint64:
 def _linearise_in_inlet(
     circuits: Circuits, circuit: int, boreholes: BoreholeValues, half_delta_t: float
 ) -> tuple[float, float]:
-    """Write `boreholes.linear` as lines over the circuit's inlet temperature, in place of its power.
+    """Write `boreholes.linear` as lines over the circuit's inlet temperature.
 
     Returns the inlet temperature at no power (°C), and its slope in K per W of the circuit.
     """
@@ -120,7 +121,7 @@ def _linearise_in_inlet(
 
 @inner
 def _linearise(circuits: Circuits, circuit: int, boreholes: BoreholeValues, half_delta_t: float) -> None:
-    """Write `boreholes.linear` and `boreholes.circuit_linear`, as lines over the circuit's power.
+    """Write `boreholes.linear`, and `boreholes.circuit_linear` as lines over the circuit's power.
 
     The circuit's mean fluid and wall temperatures are means by length.
     """
@@ -129,7 +130,7 @@ def _linearise(circuits: Circuits, circuit: int, boreholes: BoreholeValues, half
     linear = boreholes.linear
     circuit_linear = boreholes.circuit_linear
     length = circuits.total_length[circuit]
-    # An equal load gives lines over the power at once, which this substitution leaves as they are.
+    # An equal load gives lines over the power at once, which the substitution of the inlet leaves as they are.
     inlet = 0.0
     inlet_slope = 1.0
     if circuits.equal_load[circuit]:
@@ -144,16 +145,6 @@ def _linearise(circuits: Circuits, circuit: int, boreholes: BoreholeValues, half
             linear[FLUID_SLOPE, b] = -resistance * share
     else:
         inlet, inlet_slope = _linearise_in_inlet(circuits, circuit, boreholes, half_delta_t)
-    for position in range(first, end):
-        b = _borehole_at(circuits, position)
-        power_at_zero = linear[POWER_AT_ZERO, b] + linear[POWER_SLOPE, b] * inlet
-        power_slope = linear[POWER_SLOPE, b] * inlet_slope
-        linear[POWER_AT_ZERO, b] = power_at_zero
-        linear[POWER_SLOPE, b] = power_slope
-        fluid_at_zero = linear[FLUID_AT_ZERO, b] + linear[FLUID_SLOPE, b] * inlet
-        fluid_slope = linear[FLUID_SLOPE, b] * inlet_slope
-        linear[FLUID_AT_ZERO, b] = fluid_at_zero
-        linear[FLUID_SLOPE, b] = fluid_slope
     # The sums over the boreholes of length × T_f, and of length × (T_wall − T_f) = R_b·Q.
     fluid = 0.0
     fluid_slope = 0.0
@@ -166,6 +157,10 @@ def _linearise(circuits: Circuits, circuit: int, boreholes: BoreholeValues, half
         fluid_slope += circuits.length[b] * linear[FLUID_SLOPE, b]
         rise += r_b * linear[POWER_AT_ZERO, b]
         rise_slope += r_b * linear[POWER_SLOPE, b]
+    fluid += fluid_slope * inlet
+    fluid_slope *= inlet_slope
+    rise += rise_slope * inlet
+    rise_slope *= inlet_slope
     circuit_linear[MEAN_FLUID, _AT_ZERO] = fluid / length
     circuit_linear[MEAN_FLUID, _SLOPE] = fluid_slope / length
     circuit_linear[WALL, _AT_ZERO] = (fluid + rise) / length
@@ -177,7 +172,7 @@ def _linearise(circuits: Circuits, circuit: int, boreholes: BoreholeValues, half
     circuit_linear[INLET, _SLOPE] = inlet_slope
 
 
-@inner
+@inlined
 def solve_circuit(
     circuits: Circuits,
     heat_pumps: HeatPumps,
@@ -226,11 +221,13 @@ def solve_circuit(
         if not circuits.has_flow or abs(circuits.fluid_temperature[circuit] - assumed) < _TOLERANCE:
             break
     linear = boreholes.linear
+    inlet = lines[INLET, _AT_ZERO] + lines[INLET, _SLOPE] * power
+    argument = power if circuits.equal_load[circuit] else inlet
     for position in range(first, end):
         b = _borehole_at(circuits, position)
-        boreholes.power[b] = linear[POWER_AT_ZERO, b] + linear[POWER_SLOPE, b] * power
-        boreholes.fluid_temperature[b] = linear[FLUID_AT_ZERO, b] + linear[FLUID_SLOPE, b] * power
-    circuit_values[INLET_COLUMN] = lines[INLET, _AT_ZERO] + lines[INLET, _SLOPE] * power
+        boreholes.power[b] = linear[POWER_AT_ZERO, b] + linear[POWER_SLOPE, b] * argument
+        boreholes.fluid_temperature[b] = linear[FLUID_AT_ZERO, b] + linear[FLUID_SLOPE, b] * argument
+    circuit_values[INLET_COLUMN] = inlet
     circuit_values[OUTLET_COLUMN] = circuit_values[INLET_COLUMN] + delta_t_per_watt * power
     circuit_values[RAMP_SHARE_COLUMN] = 0.0
     return power

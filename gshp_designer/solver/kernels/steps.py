@@ -23,6 +23,7 @@ from gshp_designer.solver.kernels.circuits import BoreholeValues, Circuits, solv
 from gshp_designer.solver.kernels.compiling import inner, lean_kernel
 from gshp_designer.solver.kernels.frozen_shells import FrozenShells
 from gshp_designer.solver.kernels.heat_pumps import HeatPumps
+from gshp_designer.solver.kernels.lanes import inlined
 from gshp_designer.solver.kernels.modes import (
     AT_END,
     CHANGE,
@@ -131,7 +132,7 @@ def _sum_by_borehole(weight: Floats, values: Floats, sums: Floats) -> None:
             sums[b] += weight[np.uint64(first + b)] * values[np.uint64(first + b)]
 
 
-@inner
+@inlined
 def _distribute_power(
     network: FluidNetwork,
     controls: Ints,
@@ -147,18 +148,22 @@ def _distribute_power(
     count = len(network.common_fluid)
     factor = boreholes.linear[0]  # these rows are spare once all circuits are solved
     offset = boreholes.linear[1]
-    for b in range(count):
+    common_fluid = network.common_fluid
+    length = network.circuits.length
+    for b in range(count):  # q = (T₀ − T_fluid)/r with one fluid temperature, and else q = Q/H
+        fluid = boreholes.zero_load_temperature[b] - boreholes.resistance[b] * boreholes.power[b]
+        per_metre = boreholes.power[b] / length[b]
+        factor[b] = 1.0 if common_fluid[b] else 0.0
+        offset[b] = fluid if common_fluid[b] else -per_metre
+    is_any_still = len(network.circuits.borehole) < count  # as those are that are switched off
+    for control in controls:
+        is_any_still = is_any_still or control == STILL
+    for b in range(count if is_any_still else 0):
         if network.circuit[b] < 0 or controls[np.uint64(network.circuit[b])] == STILL:
             factor[b] = 0.0
             offset[b] = 0.0
             boreholes.power[b] = 0.0
             boreholes.fluid_temperature[b] = boreholes.zero_load_temperature[b]
-        elif network.common_fluid[b]:  # q = (T₀ − T_fluid)/r
-            factor[b] = 1.0
-            offset[b] = boreholes.zero_load_temperature[b] - boreholes.resistance[b] * boreholes.power[b]
-        else:  # q = Q/H
-            factor[b] = 0.0
-            offset[b] = -boreholes.power[b] / network.circuits.length[b]
     for first in range(0, len(zero_load_temperature), count):
         for b in range(count):
             s = np.uint64(first + b)
@@ -166,33 +171,24 @@ def _distribute_power(
 
 
 @inner
-def _record(
-    network: FluidNetwork,
-    boreholes: BoreholeValues,
-    wall: Floats,
-    wall_response: Floats,
-    q_wall: Floats,
-    out: StepOutput,
-    step: int,
-) -> None:
-    """Write a `step` into `out`. `wall` comes as the temperature without `q_wall`, and leaves as that with it."""
-    q_wall_sum = out.q_wall_sum
-    minimum = out.min_wall_temperature[step // out.steps_per_day]
+def _record_walls(wall: Floats, wall_response: Floats, q_wall: Floats, q_wall_sum: Floats, minimum: Floats) -> None:
+    """Cool the `wall` by a step's `q_wall`, add that to the `q_wall_sum`, and keep the wall's `minimum`."""
     for s in range(len(wall)):
         wall[s] -= wall_response[s] * q_wall[s]
         q_wall_sum[s] += q_wall[s]
         minimum[s] = wall[s] if wall[s] < minimum[s] else minimum[s]
-    for s in range(len(wall) if len(out.segment_wall_temperature) else 0):
-        out.segment_wall_temperature[step, s] = wall[s]
-    _sum_by_borehole(network.length, wall, out.wall_temperature[step])
-    power = out.power[step]
-    fluid = out.fluid_temperature[step]
-    mean_wall = out.wall_temperature[step]
-    length = network.circuits.length
+
+
+@inner
+def _record_boreholes(
+    boreholes: BoreholeValues, length: Floats, stores_heat: bool, power: Floats, fluid: Floats, wall: Floats
+) -> None:
+    """Write a step's `power`, `fluid` and `wall` [borehole]. `wall` comes as the sum of length × temperature."""
     for b in range(len(power)):
         power[b] = boreholes.power[b]
-        mean_wall[b] /= length[b]
-        fluid[b] = boreholes.fluid_temperature[b] if boreholes.power[b] or network.stores_heat else mean_wall[b]
+        wall[b] /= length[b]
+        own = boreholes.fluid_temperature[b]
+        fluid[b] = own if boreholes.power[b] or stores_heat else wall[b]
 
 
 def run_steps(
@@ -337,7 +333,14 @@ def _run(
         if has_ramp:
             for s in range(count):
                 wall[s] -= wall_per_ramp[s] * power_ramp[s]
-        _record(network, boreholes, wall, response[wall_row, PER_LOAD], q_wall, out, step)
+        minimum = out.min_wall_temperature[step // out.steps_per_day]
+        _record_walls(wall, response[wall_row, PER_LOAD], q_wall, out.q_wall_sum, minimum)
+        for s in range(count if len(out.segment_wall_temperature) else 0):
+            out.segment_wall_temperature[step, s] = wall[s]
+        mean_wall = out.wall_temperature[step]
+        _sum_by_borehole(network.length, wall, mean_wall)
+        fluid = out.fluid_temperature[step]
+        _record_boreholes(boreholes, circuits.length, network.stores_heat, out.power[step], fluid, mean_wall)
 
     if ice is not None:
         begin_step(ice, steps, out.ice[:, ICE_RADIUS_COLUMN], out.ice[:, ICE_VOLUME_COLUMN])

@@ -172,7 +172,7 @@ class Reference:
         return q_wall, wall
 
 
-@checks(steps, "_run", "_join_segments", "_sum_by_borehole", "_distribute_power", "_record")
+@checks(steps, "_run", "_join_segments", "_sum_by_borehole", "_distribute_power", "_record_walls", "_record_boreholes")
 @checks(modes, "remove_sink", "decay_step")
 @checks(circuits, "solve_circuit", "_linearise", "_linearise_in_inlet")
 @pytest.mark.parametrize("wall_node", [0, 4], ids=["no interior", "interior"])
