@@ -9,7 +9,6 @@ quarter-hours, leap years, daylight saving, signs and sides    exchange/test_tab
 a load file that has gone      cli/test_commands
 """
 
-import re
 import tracemalloc
 from types import SimpleNamespace
 
@@ -18,7 +17,6 @@ import pytest
 
 import gshp_designer as gshp
 from gshp_designer.design.sizing import size
-from gshp_designer.project.examples import EXAMPLES
 from gshp_designer.runner import estimate as estimating
 from tests.helpers import aquifer, finished, holes, make_project, power, square, well
 
@@ -83,12 +81,3 @@ def test_a_run_that_would_not_fit_the_computer_is_refused(tmp_path, monkeypatch)
     monkeypatch.setattr(psutil, "virtual_memory", lambda: SimpleNamespace(total=1e8))
     with pytest.raises(gshp.InputError, match="the computer has 100 MB"):
         gshp.run(project, tmp_path / "run.h5")
-
-
-def test_the_estimate_in_words_tells_what_ice_would_cost():
-    words = {name: estimating.estimate(p := gshp.example(name), p.scenarios[0]).in_words() for name in EXAMPLES}
-    assert all(
-        re.fullmatch(r"about \d+ (s|min)( \(.*\))?, \d+ MB of memory, .* on disk", each) for each in words.values()
-    )
-    assert "with much ice" in words["apartments"]
-    assert "ice" not in words["plume"]

@@ -14,11 +14,11 @@ The length needed is the minimum H at which ΔT is within what each limit allows
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import erf
 
 from gshp_designer.arrays import Floats, Ints
 from gshp_designer.design.drift import boundary_points
 from gshp_designer.design.sizing import Sizing, mean_undisturbed_temperature
+from gshp_designer.physics.borehole.line_sources import finite_length_factor
 from gshp_designer.project.model import Project
 from gshp_designer.project.site.mixing import WATER_HEAT_CAPACITY
 from gshp_designer.results.analysis.margins import Margin
@@ -173,10 +173,9 @@ def _interference_table(site: Project, buried_depth: float, length: float, histo
     Claesson and Javed 2011), carried along by the groundwater:
 
         C = Σ Q·(Δt/t)/(4πk) · Y/(2Hs) · exp(−|r − u·t|²·s²),    s = 1/√(4αt)
-        Y = 2·ierf(Hs) + 2·ierf((2D + H)s) − ierf(2(D + H)s) − ierf(2Ds)
 
-    H is `length`, D is `buried_depth`, and u is the Darcy velocity times the ratio of the water's heat capacity to the
-    ground's. Each layer counts as if it filled the half space, weighted by its share of H.
+    H is `length`, and `physics.borehole.line_sources` explains Y and u. Each layer counts as if it filled the half
+    space, weighted by its share of H.
     """
     edges = np.unique(np.rint(np.geomspace(1, len(history) + 1, _LOAD_PULSES)).astype(int)) - 1  # steps before the end
     power = np.diff(np.append(0, np.cumsum(history[::-1]))[edges]) / np.diff(edges)
@@ -191,13 +190,8 @@ def _interference_table(site: Project, buried_depth: float, length: float, histo
         if not share:
             continue
         s = np.sqrt(layer.heat_capacity / (4 * layer.conductivity * age))
-        y = (
-            2 * _ierf(length * s)
-            + 2 * _ierf((2 * buried_depth + length) * s)
-            - _ierf(2 * (buried_depth + length) * s)
-            - _ierf(2 * buried_depth * s)
-        )
-        pulses = share * power * duration / age * y / (2 * length * s) / (4 * np.pi * layer.conductivity)
+        factor = finite_length_factor(length, buried_depth, s)
+        pulses = share * power * duration / age * factor / (4 * np.pi * layer.conductivity)
         u = WATER_HEAT_CAPACITY / layer.heat_capacity * np.array(site.regional_flow(layer))
         drift_east, drift_north = np.multiply.outer(u, age)
         # Of two boreholes, one lies as far downstream as the other upstream, so the pair takes the mean.
@@ -205,8 +199,3 @@ def _interference_table(site: Project, buried_depth: float, length: float, histo
             distance_squared = (side * east - drift_east) ** 2 + (side * north - drift_north) ** 2
             table += (np.exp(-distance_squared * s**2) * pulses).sum(axis=2) / 2
     return table
-
-
-def _ierf(x: Floats) -> Floats:
-    """The integral of the error function from 0 to x: x·erf(x) − (1 − exp(−x²))/√π."""
-    return np.asarray(x * erf(x) + np.expm1(-(x**2)) / np.sqrt(np.pi))

@@ -42,7 +42,9 @@ class StatusBar(QStatusBar):
         self.alerts = QToolButton(autoRaise=True)
         self.estimate = plain_label(wrap=False)
         self.estimate.setContentsMargins(0, 0, 4, 0)
-        self.estimate.setToolTip("For the chosen scenario. The time may be off by a factor of three.")
+        self.estimate.setToolTip(
+            "For the chosen scenario. The time may be off by a factor of two, or more on a slow computer."
+        )
         self.activity = plain_label(wrap=False)
         self.progress = QProgressBar(textVisible=False)
         self.progress.setFixedSize(160, 12)

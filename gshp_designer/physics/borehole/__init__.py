@@ -6,5 +6,7 @@ hydraulics        Reynolds number and pressure drop
 plumbing          the circuits of a scenario, with their loops, flow rates and borehole resistances
 coldest_point     how far the coldest point of the wall lies below its mean
 cylinder_in_flow  the steady wall response in flowing groundwater
+line_sources      the walls' response to finite line sources in flowing groundwater
+rough_walls       how cold the walls get on each day, roughly and without a run
 response_test     conductivity and borehole resistance from a thermal response test
 """

@@ -18,21 +18,18 @@ import numpy as np
 
 from gshp_designer.arrays import Bools, Floats, Ints
 from gshp_designer.project.geometry.axes import across_axis
-from gshp_designer.project.geometry.neighbours import pairs_within, spacings
+from gshp_designer.project.geometry.neighbours import pairs_within
 from gshp_designer.solver.borehole.calibration import LatticePairs
 from gshp_designer.solver.borehole.grouping import groups_of
 from gshp_designer.solver.borehole.radial import OUTER_RADIUS
-from gshp_designer.solver.borehole.segment_materials import SegmentMaterials
 from gshp_designer.solver.borehole.shells import Shells
 from gshp_designer.solver.mesh.discretisation import Segments
-from gshp_designer.solver.mesh.faces import CENTRAL_PECLET
+from gshp_designer.solver.mesh.faces import CENTRAL_PECLET, MAX_PLUME_CELLS, NARROW_PLUME_PECLET
 from gshp_designer.solver.mesh.grid import Grid
 
 NEAR_FIELD_RADIUS = 2.5
 """The distance from a borehole, in cell widths, within which a point reads its local part."""
 
-_NARROW_PLUME_PECLET = 0.5  # of a cell; in faster flow a plume stays narrower than the grid can draw it
-_MAX_PLUME_LENGTH = 96  # cell widths
 _MAX_DIVERTED_PLUME_LENGTH = 40  # cell widths
 _MAX_FLOW_CHANGE = 0.5  # the share by which the flow may change along a plume that is corrected
 _PLUME_HALF_WIDTH = 3.5  # standard deviations
@@ -129,7 +126,7 @@ class NearField:
         groups = []
         for rows in _like_rows(segments, shells):
             positions = segments.points_in(rows[0])
-            reach = OUTER_RADIUS if peclet[rows[0]].max() > _NARROW_PLUME_PECLET else cells
+            reach = OUTER_RADIUS if peclet[rows[0]].max() > NARROW_PLUME_PECLET else cells
             found = pairs_within(positions, reach * grid.cell_width)
             one, other = found.T
             is_near = np.hypot(*(positions[one] - positions[other]).T) < NEAR_FIELD_RADIUS * grid.cell_width
@@ -142,8 +139,8 @@ class NearField:
     def along_plumes(cls, grid: Grid, segments: Segments, shells: Shells) -> Self | None:
         """The correction for boreholes in the plumes of others further upstream, where each level's flow is uniform."""
         materials = shells.materials
-        is_fast_row = materials.cell_peclet(grid.cell_width).max(axis=1, keepdims=True) > _NARROW_PLUME_PECLET
-        return cls._downstream_of(grid, segments, shells, is_fast_row & (materials.speed > 0), _MAX_PLUME_LENGTH)
+        is_fast_row = materials.cell_peclet(grid.cell_width).max(axis=1, keepdims=True) > NARROW_PLUME_PECLET
+        return cls._downstream_of(grid, segments, shells, is_fast_row & (materials.speed > 0), MAX_PLUME_CELLS)
 
     @classmethod
     def along_diverted_plumes(cls, grid: Grid, segments: Segments, shells: Shells, diverted: Bools) -> Self | None:
@@ -153,7 +150,7 @@ class NearField:
         """
         materials = shells.materials
         axis_peclet = np.abs(materials.flow) * grid.cell_width / materials.conductivity[..., None]
-        is_smeared = (axis_peclet.max(axis=2) > CENTRAL_PECLET) & (axis_peclet.min(axis=2) > _NARROW_PLUME_PECLET)
+        is_smeared = (axis_peclet.max(axis=2) > CENTRAL_PECLET) & (axis_peclet.min(axis=2) > NARROW_PLUME_PECLET)
         return cls._downstream_of(grid, segments, shells, diverted & is_smeared, _MAX_DIVERTED_PLUME_LENGTH)
 
     @classmethod
@@ -184,17 +181,6 @@ class NearField:
         if self._from_shells.nnz:
             change += self._from_shells @ self._shells.local_part().ravel()
         return np.asarray(change.reshape(self._shape))
-
-
-def min_spacing(segments: Segments) -> float:
-    """The least distance in m between two boreholes within any row."""
-    return min(float(spacings(positions).min()) for positions in segments.points[:, segments.in_use.any(axis=0)])
-
-
-def may_have_plumes(grid: Grid, materials: SegmentMaterials, segments: Segments) -> bool:
-    """Whether the flow is so fast that a borehole may need a `NearField` for the plume of another."""
-    is_fast = materials.cell_peclet(grid.cell_width)[segments.in_use].max() > _NARROW_PLUME_PECLET
-    return bool(is_fast and min_spacing(segments) <= _MAX_PLUME_LENGTH * grid.cell_width)
 
 
 def _like_rows(segments: Segments, shells: Shells) -> list[Ints]:

@@ -40,18 +40,12 @@ from gshp_designer.project.model import Project
 from gshp_designer.project.series.schedule import Demand
 from gshp_designer.project.site.groundwater import Groundwater
 from gshp_designer.solver.borehole.aggregation import SegmentAggregation
-from gshp_designer.solver.borehole.near_field import may_have_plumes, min_spacing
 from gshp_designer.solver.borehole.segment_materials import SegmentMaterials
 from gshp_designer.solver.borehole.shells import Shells, ShellsState
 from gshp_designer.solver.coupling.grid_model import GridModel
 from gshp_designer.solver.coupling.interference import InterferenceCorrection
 from gshp_designer.solver.coupling.readings import GridReadings, GridReadingsState
-from gshp_designer.solver.coupling.step_size import (
-    MAX_STEP_DAYS_WITH_ICE,
-    MAX_STEP_DAYS_WITH_PLUMES,
-    days_per_step,
-    hours_per_step,
-)
+from gshp_designer.solver.coupling.step_size import MAX_STEP_DAYS_WITH_ICE, longest_step_hours
 from gshp_designer.solver.fluid.network import build_network
 from gshp_designer.solver.fluid.short_circuit import ShortCircuit
 from gshp_designer.solver.ice.background import BackgroundInterpolator, BackgroundTemperature
@@ -132,7 +126,10 @@ class BorefieldModel:
         melting_point = grid_model.tables.melting_point[materials.rock]
         walls_can_freeze = bool((melting_point > NEVER_FREEZES).any())
         shell_count = resolution.shells_with_ice if walls_can_freeze else resolution.shells
-        self.grid_hours = self._longest_grid_step(resolution.neighbours)
+        undisturbed = grid_model.undisturbed_kirchhoff.table
+        self.grid_hours = longest_step_hours(
+            grid, grid_model.levels, segments, materials, undisturbed, grid_model.max_step_days, resolution.neighbours
+        )
         step_seconds = 60.0 * scenario.step_minutes
         # The many shells that ice needs have the usual number of modes until it forms, unless the flow may change.
         mode_count = resolution.shells if walls_can_freeze and not grid_model.general else None
@@ -181,24 +178,6 @@ class BorefieldModel:
         self.readings.read(all_rings=self.expects_ice)
         self._interference_at_walls = np.zeros(segments.length.size)
         self._wall_heat_in_step = np.zeros_like(segments.length)  # J/m since the start of the grid's step
-
-    def _longest_grid_step(self, close_cells: float) -> int:
-        """In hours. Boreholes within `close_cells` of each other get an interference correction."""
-        grid_model = self.grid_model
-        grid = self.grid
-        materials = self._regional
-        diffusivity = materials.diffusivity[self.segments.in_use]
-        hours = hours_per_step(grid.cell_width, float(diffusivity.max()))
-        if hours < 24 or grid_model.max_step_days == 1:
-            return hours
-        # What close neighbours add makes up for the grid's reading, so the two must change in step.
-        if min_spacing(self.segments) <= close_cells * grid.cell_width:
-            return hours
-        max_days = grid_model.max_step_days
-        if may_have_plumes(grid, materials, self.segments):
-            max_days = min(max_days, MAX_STEP_DAYS_WITH_PLUMES)
-        undisturbed = grid_model.undisturbed_kirchhoff.table
-        return 24 * days_per_step(grid.cell_width, grid_model.levels, self.segments, undisturbed, max_days)
 
     def _set_up_ice(self, ownership: IceOwnership, walls_can_freeze: bool, impedance: float) -> None:
         """Divide the ground that can freeze between the shells and the grid's cells."""

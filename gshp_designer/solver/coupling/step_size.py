@@ -7,8 +7,12 @@ import numpy as np
 
 from gshp_designer.arrays import Floats
 from gshp_designer.project.base.dates import DAY, HOUR
+from gshp_designer.project.geometry.neighbours import spacings
 from gshp_designer.project.model import Project
+from gshp_designer.solver.borehole.segment_materials import SegmentMaterials
 from gshp_designer.solver.mesh.discretisation import Levels, Segments
+from gshp_designer.solver.mesh.faces import MAX_PLUME_CELLS, NARROW_PLUME_PECLET
+from gshp_designer.solver.mesh.grid import Grid
 
 MAX_STEP_DAYS = 7
 MAX_STEP_DAYS_WITH_ICE = 2
@@ -21,6 +25,32 @@ _MAX_FOURIER_OF_HOURS = 0.2  # beyond which the shells would feel the step
 _MAX_FOURIER_OF_DAYS = 1 / 6  # up to which the explicit step's error only offsets that of the stencil
 _MAX_FALSE_DIFFUSION = 0.02  # the share of conduction along the flow that an explicit step may cancel
 _MAX_INTERPOLATION_ERROR = 0.002  # K of the undisturbed temperature, in the mean along a borehole
+
+
+def longest_step_hours(
+    grid: Grid,
+    levels: Levels,
+    segments: Segments,
+    materials: SegmentMaterials,
+    undisturbed: Floats,
+    max_days: int,
+    close_cells: float,
+) -> int:
+    """The grid's step while no wall has ice. Boreholes within `close_cells` of each other count as close neighbours.
+
+    `undisturbed` is the Kirchhoff temperature [midnight, level], and `max_days` is what the heat solver allows.
+    """
+    hours = hours_per_step(grid.cell_width, float(materials.diffusivity[segments.in_use].max()))
+    if hours < 24 or max_days == 1:
+        return hours
+    min_spacing = min(float(spacings(points).min()) for points in segments.points[:, segments.in_use.any(axis=0)])
+    # What close neighbours add makes up for the grid's reading, so the two must change in step.
+    if min_spacing <= close_cells * grid.cell_width:
+        return hours
+    has_narrow_plumes = materials.cell_peclet(grid.cell_width)[segments.in_use].max() > NARROW_PLUME_PECLET
+    if has_narrow_plumes and min_spacing <= MAX_PLUME_CELLS * grid.cell_width:
+        max_days = min(max_days, MAX_STEP_DAYS_WITH_PLUMES)
+    return 24 * days_per_step(grid.cell_width, levels, segments, undisturbed, max_days)
 
 
 def hours_per_step(cell_width: float, diffusivity: float) -> int:

@@ -13,6 +13,12 @@ from gshp_designer.project.analysis.numerics import Weighting
 CENTRAL_PECLET = 2.0
 """Beyond this cell Péclet number, central weighting oscillates and hybrid weighting adds false diffusion."""
 
+NARROW_PLUME_PECLET = 0.5
+"""Beyond this cell Péclet number, a borehole's plume stays narrower than the grid can draw it."""
+
+MAX_PLUME_CELLS = 96
+"""The length in cell widths up to which such a plume is corrected."""
+
 
 def face_conductances(conductance: Floats, flow: Floats, weight_ahead: Floats) -> tuple[Floats, Floats]:
     """The coefficients (forward, backward) of the hybrid weighting, in W/m²K.
