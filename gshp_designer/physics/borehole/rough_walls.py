@@ -35,7 +35,7 @@ class CircuitWalls(NamedTuple):
 def rough_walls(site: Project, scenario: Scenario, edges: Floats) -> list[CircuitWalls]:
     """The walls of each circuit that runs, between the depths `edges` in m. The site's surface is a sine wave."""
     days = np.arange(-(-scenario.total_hours // 24))
-    year = day_of_year(scenario.start) + np.arange(DAYS_PER_YEAR) + 0.5
+    year = day_of_year(scenario.start) + np.arange(0.5, DAYS_PER_YEAR, dtype=np.float64)
     undisturbed = undisturbed_temperature(site.ground, (edges[1:] + edges[:-1]) / 2, year)
     times = np.append(_PEAK_SECONDS, DAY * (days + 1))
 
