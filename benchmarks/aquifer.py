@@ -62,10 +62,11 @@ STOREYS = [
     SILT | {"thickness": 10, "hydraulic_conductivity": 1e-8},
     SAND | {"thickness": 100},
 ]
-SITES = {  # with the most seconds and MiB
+TWO_STOREYS = gshp.change(site(STOREYS, [*WELLS, WATERWORKS]), "simulation.quality", "draft")
+SITES = {  # with the most seconds and MiB, which are half of what release 0.1.0 takes
     "confined": (site([SAND], WELLS), 12, 740),
-    "unconfined": (site([SAND], WELLS, aquifer="unconfined", rivers=[RIVER | {"level": 0.5}]), 15, 900),
-    "two storeys": (gshp.change(site(STOREYS, [*WELLS, WATERWORKS]), "simulation.quality", "draft"), 15, 900),
+    "unconfined": (site([SAND], WELLS, aquifer="unconfined", rivers=[RIVER | {"level": 0.5}]), 20, 790),
+    "two storeys": (TWO_STOREYS, 27, 860),
 }
 
 

@@ -85,6 +85,7 @@ class Aquifer:
         self, ground: Ground, water: Groundwater, wells: Sequence[Well], base: float, heat_grid: Grid, seconds: float
     ) -> None:
         """The last layer carries water down to the depth `base` (m). The run lasts `seconds`."""
+        stop_if_asked()
         self._water = water
         self.grid, self.padding = _padded(heat_grid, ground.edges, _reach(ground, water, wells, heat_grid, seconds))
         grid = self.grid

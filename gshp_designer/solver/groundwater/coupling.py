@@ -39,6 +39,7 @@ from gshp_designer.solver.heat.sources import NO_SOURCE, CellSource, Displacemen
 from gshp_designer.solver.kernels.transport import ABSTRACTION, INJECTION
 from gshp_designer.solver.mesh.general import aquifer_base
 from gshp_designer.solver.mesh.grid import Grid
+from gshp_designer.solver.stopping import stop_if_asked
 
 _FLOW_TOLERANCE = 0.02  # the heat solver keeps its flow while the pumps' part of it stays within this share
 _MIN_RELATIVE_CONDUCTIVITY = 1e-6  # of frozen ground
@@ -113,6 +114,7 @@ class GroundwaterCoupling:
         self._steps_since_check = 0
         self._check_interval = 0
         self.flow_version = 0
+        stop_if_asked()
         self._apply_flow()
 
     def checkpoint(self) -> GroundwaterCouplingState:

@@ -28,6 +28,11 @@ from gshp_designer.solver.stopping import stop_if_asked
 _FASTEST_RATE = 3 / HOUR  # s, in 1/s
 _MIN_NEW_PART = 1e-6  # of a vector's norm, for it to extend a basis
 _MAX_RESIDUAL = 1e-3  # of a pump's inflow, at which a basis is good enough for a rate s
+# Of the solver's residuals. The first solution is all that steady flow has. Later ones only have to point the way,
+# since the modes are the best combination of them.
+_FIRST_TOLERANCE = 1e-9
+_TOLERANCE = 1e-5
+_SLOPE_TOLERANCE = 1e-4
 
 
 class ReducedHeadModel:
@@ -48,7 +53,8 @@ class ReducedHeadModel:
         self.shapes: Floats = np.empty((len(self.pump), len(storage)))
         mass = np.empty(len(self.pump))
         gain = np.empty(len(self.pump))
-        for pump, basis in enumerate(bases):
+        for pump in range(len(bases)):
+            basis = bases.pop(0)  # which frees it once it is done
             own = slice(*np.searchsorted(self.pump, [pump, pump + 1]))
             eigenvalues, rotation = np.linalg.eigh(basis.mass)
             np.matmul(rotation.T, basis.vectors, out=self.shapes[own])
@@ -143,10 +149,10 @@ def _krylov_bases(network: Network, storage: Floats, inflows: csr_array, slowest
             if np.abs(inflow - outflow(shifted, heads)).sum() <= _MAX_RESIDUAL * np.abs(inflow).sum():
                 continue
             solver = solver or Multigrid(shifted)
-            heads = solver.solve(inflow, 1e-6 if len(basis.vectors) else 1e-9, guess=heads)
+            heads = solver.solve(inflow, _TOLERANCE if len(basis.vectors) else _FIRST_TOLERANCE, guess=heads)
             basis.extend(heads)
             released = storage * heads  # the inflow whose heads are the slope in s
-            basis.extend(solver.solve(released, 1e-5, guess=basis.best_heads(rate, released)))
+            basis.extend(solver.solve(released, _SLOPE_TOLERANCE, guess=basis.best_heads(rate, released)))
     if storage.any():
         for basis in bases:
             basis.extend(np.ones(len(storage)))  # with a uniform head in the basis, the water budget closes

@@ -27,7 +27,7 @@ X, Y, Z = range(3)
 """The axes, as rows of arrays over faces. Z runs down."""
 
 _DISPERSIVITY_PER_METRE = 0.1  # of the distance from the source: the usual rule for field-scale dispersivity
-_NEGLIGIBLE_VERTICAL_FLOW = 1e-5  # any cell's Courant number along z, over the mean of all in plan
+_NEGLIGIBLE_VERTICAL_FLOW = 1e-4  # any cell's Courant number along z, over the mean of all in plan
 _NO_DISPERSION_WITHIN = 2.0  # m around a borehole, where the flow is taken as uniform
 
 
