@@ -245,7 +245,7 @@ class CellCoefficients:
 
 def _apply_weighting(conductance: Singles, flow: Singles, faces: Ints, weighting: Weighting) -> None:
     """Multiply the `conductance` of these `faces` by Patankar's A(|Pe|), where Pe = flow/conductance."""
-    peclet = np.abs(flow[faces]) / np.where(conductance[faces] > 0, conductance[faces], np.inf)
+    peclet = np.abs(flow[faces], dtype=float) / np.where(conductance[faces] > 0, conductance[faces], np.inf)
     if weighting == "central" and peclet.max(initial=0) > CENTRAL_PECLET:
         raise SimulationError(
             Message(
