@@ -30,7 +30,8 @@ SECONDS_EACH = Work(
     segments=1e-5,
     ice_set_ups=0.4,
     frozen_calls=7e-4,
-    frozen_shell_steps=3.4e-9,
+    frozen_shell_steps=3.1e-9,
+    unshared_shell_steps=3.1e-9,
 )
 """The seconds that one of each takes, on two cores of a computer that runs the g-function baseline in 1.9 s."""
 

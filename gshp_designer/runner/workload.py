@@ -26,6 +26,7 @@ from gshp_designer.solver.mesh.resolution import RESOLUTIONS
 from gshp_designer.solver.output.timetable import snapshot_hours
 
 _MIN_SEGMENTS_FOR_AGGREGATION = 150  # in each layer
+_UNSHARED_SEGMENTS = 250  # in ice, for which two threads gain only what their waiting costs
 _SHARE_OF_FIELD = 0.1  # of a step's time, that each further field adds on a thread of its own
 _THAWING_MARGIN = 0.4  # K above the melting point, up to which a wall counts as in ice: that is slow to thaw
 
@@ -48,6 +49,7 @@ class Work(NamedTuple):
     ice_set_ups: float = 0  # of the tiles and the nested grids, with their kernels
     frozen_calls: float = 0  # runs of time steps in which any segment has ice
     frozen_shell_steps: float = 0  # shells × time steps, of the segments with ice
+    unshared_shell_steps: float = 0  # those of them that the second thread cannot help with
 
 
 class _FreezingCircuit(NamedTuple):
@@ -168,6 +170,7 @@ class Workload:
             is_aggregated = self.is_layered and self.segments > _MIN_SEGMENTS_FOR_AGGREGATION * layers
             stepped_share = min(layers * boreholes / self.segments, 1) if is_aggregated else 1
             shells_without_ice = self.segments * RESOLUTIONS[site.simulation.quality].shells
+            steps_of_segment = steps * self.shells / self.segments
             one_run = one_run._replace(
                 shell_calls=shell_calls,
                 shell_updates=shell_calls * shells_without_ice,
@@ -177,7 +180,8 @@ class Workload:
                 segments=self.segments,
                 ice_set_ups=bool(days_with_ice),
                 frozen_calls=max(grid_steps_with_ice, days_with_ice if site.probes else 0),
-                frozen_shell_steps=steps * float(frozen.mean()) * self.shells / self.segments,
+                frozen_shell_steps=steps_of_segment * float(frozen.mean()),
+                unshared_shell_steps=steps_of_segment * float(frozen.clip(max=_UNSHARED_SEGMENTS).mean()),
             )
         return Work(*(self.runs * count for count in one_run))._replace(starts=starts, column_days=column_days)
 
