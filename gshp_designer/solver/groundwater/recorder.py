@@ -1,14 +1,14 @@
 """The series of wells, doublets, plumes and the water budget, and the warnings that they give rise to."""
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from gshp_designer.arrays import Bools, Floats
+from gshp_designer.arrays import Bools, Floats, Ints
 from gshp_designer.project.analysis.scenario import Scenario
 from gshp_designer.project.base.dates import HOUR, moment_text
 from gshp_designer.project.model import Project
@@ -37,13 +37,23 @@ class GroundwaterRecorderState:
     stored_water: float  # m³ beyond the natural amount
 
 
+class _BudgetReading(NamedTuple):
+    """What the water budget needs of one step of the grid."""
+
+    mean_amplitudes: Floats  # [mode], of the pumps' modes
+    last_amplitudes: Floats  # [mode], at the step's end
+    correction: Floats  # m³/s [(rivers, edges)] that the nonlinear correction lets in
+
+
 class _Step(NamedTuple):
-    """What the hourly series need of one step of the grid."""
+    """What the series need of one step of the grid."""
 
     hours: slice
     undisturbed: Floats  # °C [level]
-    abstracted: Floats  # K [well], the disturbance of the water
+    abstracted: Floats  # K [(whole, each tracer), well]
+    at_boreholes: list[float]  # K [(whole, each tracer)]
     heads: Floats  # [hour, observation], m above the surface
+    budget: _BudgetReading
 
 
 class GroundwaterRecorder:
@@ -75,7 +85,7 @@ class GroundwaterRecorder:
         self._groundwater = groundwater
         self._heat_sources = heat_sources
         self._rows: dict[str, list[Floats]] = defaultdict(list)
-        self._steps: list[_Step] = []  # whose hours are not yet among the rows
+        self._steps: list[_Step] = []  # which are not yet among the rows
         observations = groundwater.observations
         regional = (observations.natural - observations.above_regional)[: len(project.wells)]
         self._dry_heads = regional + self._water_table_depth - np.array([well.screen_bottom for well in project.wells])
@@ -121,29 +131,22 @@ class GroundwaterRecorder:
         hours = groundwater.hours
         rates = groundwater.wells.hourly_rates(hours)
         heads = groundwater.observations.heads(groundwater.hourly_amplitudes, rates)
-        # Hourly series are made for many steps at once, except where one of them may have to stop the run.
+        # The series are made for many steps at once, except where one of them may have to stop the run.
         is_dry = (heads[:, : len(self._wells)] < self._dry_heads).any()
         is_critical = is_dry or groundwater.wells.may_freeze(undisturbed, abstracted[0])
         if is_critical:
-            self._record_hours()
-        self._steps.append(_Step(hours, undisturbed, abstracted[0], heads))
+            self._record_waiting_steps()
+        fields = [self._heat.disturbance, *(tracer.padded[1:-1] for tracer in self._heat.tracers)]
+        at_boreholes = [self.mean_at_boreholes(field) for field in fields] if self._heat_sources else []
+        self._steps.append(_Step(hours, undisturbed, abstracted, at_boreholes, heads, self._budget.reading()))
         if is_critical:
-            self._record_hours()
-
-        self._rows["water/budget"].append(self._budget.of_step(rates)[None])
-        if self._heat_sources:
-            fields = [self._heat.disturbance, *(tracer.padded[1:-1] for tracer in self._heat.tracers)]
-            # K [(whole, each tracer), (each well, the boreholes)]. The last source has what the tracers leave.
-            received = np.empty((len(fields), len(self._wells) + 1))
-            received[:, :-1] = abstracted
-            received[:, -1] = [self.mean_at_boreholes(field) for field in fields]
-            self._rows["water/influence"].append(np.array([[*received[1:], received[0] - received[1:].sum(axis=0)]]))
-            if hours.stop % self._plume_interval == 0 or hours.stop == self._scenario.total_hours:
-                self._append(self._measure_plumes(fields) | {"plumes/time": np.array([HOUR * hours.stop])})
+            self._record_waiting_steps()
+        if self._heat_sources and (hours.stop % self._plume_interval == 0 or hours.stop == self._scenario.total_hours):
+            self._append(self._measure_plumes(fields) | {"plumes/time": np.array([HOUR * hours.stop])})
 
     def take_series(self) -> Series:
         """All rows since the last call, by their names in the result file. It brings the `warnings` up to date."""
-        self._record_hours()
+        self._record_waiting_steps()
         series = {name: np.concatenate(parts) for name, parts in self._rows.items()}
         self._rows.clear()
         return series
@@ -152,19 +155,21 @@ class GroundwaterRecorder:
         for name, values in series.items():
             self._rows[name].append(values)
 
-    def _record_hours(self) -> None:
-        """Make and check the hourly series of the steps that wait for it."""
+    def _record_waiting_steps(self) -> None:
+        """Make and check the series of the steps that wait for it."""
         if not self._steps:
             return
         groundwater = self._groundwater
         well_count = len(self._wells)
-        spans, undisturbed, abstracted, step_heads = zip(*self._steps, strict=True)
+        spans, undisturbed, by_step, at_boreholes, step_heads, readings = zip(*self._steps, strict=True)
+        abstracted = np.array(by_step)
         self._steps.clear()
         hours = slice(spans[0].start, spans[-1].stop)
-        lengths = [span.stop - span.start for span in spans]
+        lengths = np.array([span.stop - span.start for span in spans])
         time = HOUR * np.arange(hours.start + 1, hours.stop + 1.0)
         heads = np.concatenate(step_heads)
-        series = groundwater.wells.series(hours, np.repeat(undisturbed, lengths, 0), np.repeat(abstracted, lengths, 0))
+        by_hour = np.repeat(undisturbed, lengths, axis=0), np.repeat(abstracted[:, 0], lengths, axis=0)
+        series = groundwater.wells.series(hours, *by_hour)
         series["wells/head"] = heads[:, :well_count]
         series["wells/drawdown"] = (groundwater.observations.natural - heads)[:, :well_count]
         self._check_wells(time, series)
@@ -172,6 +177,12 @@ class GroundwaterRecorder:
         series["wells/time"] = time
         series["probes/head"] = np.where(np.isfinite(heads), heads, np.nan)[:, well_count:]
         series["water/time"] = time[np.cumsum(lengths) - 1]
+        series["water/budget"] = self._budget.of_steps(readings, lengths, series["wells/rate"])
+        if self._heat_sources:
+            # K [step, (whole, each tracer), (each well, the boreholes)]. The last source has what the tracers leave.
+            received = np.dstack([abstracted, at_boreholes])
+            left = received[:, :1] - received[:, 1:].sum(axis=1, keepdims=True)
+            series["water/influence"] = np.hstack([received[:, 1:], left])
         self._append(series)
 
     def _measure_plumes(self, fields: list[Floats]) -> Series:
@@ -280,19 +291,25 @@ class _WaterBudget:
         self._stored_per_mode = solver.modes.shapes @ aquifer.storage
         self.stored = 0.0  # m³ beyond the natural amount
 
-    def of_step(self, rates: Floats) -> Floats:
-        """The m³ [term] of the step just taken, in which the wells abstracted `rates` in m³/s [hour, well]."""
+    def reading(self) -> _BudgetReading:
+        """That of the step just taken."""
         groundwater = self._groundwater
         if self._flow_version != groundwater.flow_version:
             self._flow_version = groundwater.flow_version
             self._correction = self._entering @ groundwater.solver.correction_flow
-        seconds = HOUR * len(rates)
-        rivers, edges = seconds * (self._natural + self._per_mode @ groundwater.mean_amplitudes + self._correction)
-        stored_before = self.stored
-        self.stored = float(self._stored_per_mode @ groundwater.hourly_amplitudes[-1])
-        abstracted = -HOUR * np.maximum(rates, 0).sum()
-        injected = -HOUR * np.minimum(rates, 0).sum()
-        return np.array([abstracted, injected, seconds * self._recharge, rivers, edges, stored_before - self.stored])
+        return _BudgetReading(groundwater.mean_amplitudes, groundwater.hourly_amplitudes[-1], self._correction)
+
+    def of_steps(self, readings: Sequence[_BudgetReading], hours: Ints, rates: Floats) -> Floats:
+        """The m³ [step, term] of the next steps, which last `hours`. The wells abstract `rates`, m³/s [hour, well]."""
+        mean_amplitudes, last_amplitudes, correction = map(np.array, zip(*readings, strict=True))
+        seconds = HOUR * hours
+        rivers, edges = seconds * (self._natural + mean_amplitudes @ self._per_mode.T + correction).T
+        stored = np.append(self.stored, last_amplitudes @ self._stored_per_mode)
+        self.stored = float(stored[-1])
+        first_hours = np.cumsum(hours) - hours
+        abstracted = -HOUR * np.add.reduceat(np.maximum(rates, 0).sum(axis=1), first_hours)
+        injected = -HOUR * np.add.reduceat(np.minimum(rates, 0).sum(axis=1), first_hours)
+        return np.column_stack([abstracted, injected, seconds * self._recharge, rivers, edges, -np.diff(stored)])
 
 
 def _speed(velocity: tuple[float, float] | Floats) -> float:

@@ -105,13 +105,15 @@ class WellHeat:
 
     def _added_by_injection(self, hours: slice, undisturbed: Floats) -> Floats:
         """The disturbance in K [well, cell] of the injected water, if that abstracted were undisturbed."""
+        injection = self.rates[INJECTION]
+        if not np.count_nonzero(injection):
+            return np.zeros(self.cells.shape)
         pairs = self._pumping.doublet_wells
         flows = self._doublet_flows(hours)
         power = np.zeros(len(self.cells))  # W taken from the water that each well injects
         power[pairs[:, INJECTION]] = (self._power[hours] * (flows > 0)).sum(axis=0) / len(flows)
         power[pairs[:, ABSTRACTION]] = (self._power[hours] * (flows < 0)).sum(axis=0) / len(flows)
         # With the present flow's rate, the heat is exact even where that is an earlier, nearly equal one.
-        injection = self.rates[INJECTION]
         delta_t = power / (WATER_HEAT_CAPACITY * np.where(injection > 0, injection, np.inf))
         at_cells = undisturbed[self._levels]
         natural = (at_cells * self.weights).sum(axis=1)

@@ -182,7 +182,8 @@ class TimeIntegrator:
         workspace = self._cells.workspace()
         first, last = self._range_of(sources)
         advect = partial(self._advect, field, workspace, sources, wells)
-        advected, (conducted, old_range) = side_by_side(advect, partial(self._conduct, field, workspace), len(field))
+        advected, by_conduction = side_by_side(advect, partial(self._conduct, field, workspace), len(field))
+        conducted, old_range = by_conduction
         advected_range = conduction.add_advected(
             field, workspace.gain, workspace.advected[first:last], self._courant.step_over_capacity, first, seconds
         )
