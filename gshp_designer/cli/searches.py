@@ -132,7 +132,7 @@ def _sizing_data(sizing: Sizing) -> dict[str, Any]:
 
 
 def _trial_table(sizing: Sizing, quality: str) -> Table:
-    """A row for each run of the search, with its margins."""
+    """A row for each run of the search, with its margins. Those of a stopped run cover only the years it ran."""
     if sizing.of_load:
         size_column = Column("size", Message("Load"), PERCENT, ".1f")
     else:
@@ -147,10 +147,14 @@ def _trial_table(sizing: Sizing, quality: str) -> Table:
         row: dict[str, Cell] = {
             "size": 100 / sample.size if sizing.of_load else sample.size,  # the search's size is 1 / the load factor
             "grid": estimate if sample.is_estimate else quality,
+            "stopped": sample.outcome.verdict.shortfall,
         }
         row |= {margin.key: margin.margin for margin in sample.outcome.margins if margin.key in margin_columns}
         rows.append(row)
-    return Table([size_column, Column("grid", Message("Grid")), *margin_columns.values()], rows)
+    columns = [size_column, Column("grid", Message("Grid"))]
+    if any(sample.is_stopped for sample in sizing.search.samples):
+        columns.append(Column("stopped", Message("Stopped after")))
+    return Table([*columns, *margin_columns.values()], rows)
 
 
 def _warn_or_exit(project_file: Path, sizing: Sizing, as_json: bool) -> None:

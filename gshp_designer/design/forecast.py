@@ -16,7 +16,7 @@ import numpy as np
 
 from gshp_designer.arrays import Floats
 from gshp_designer.design.drift import Drift
-from gshp_designer.design.trials import Progress, TrialOutcome, outcome_of, simulate_in_memory
+from gshp_designer.design.trials import Progress, RunSeries, TrialOutcome, outcome_of, simulate_in_memory
 from gshp_designer.physics.borehole.plumbing import FluidCircuit, Plumbing
 from gshp_designer.physics.ground.geotherm import surface_mean_and_flux
 from gshp_designer.physics.ground.strata import sliced_layers
@@ -100,7 +100,7 @@ def forecast(site: Project, scenario: Scenario, text: str) -> Generator[Progress
                 growth = drift.boundary_growth(daily_power * is_own, later_years)
                 repeated[len(daily_power) :] += np.repeat(growth, DAYS_PER_YEAR)[:, None]
             datasets[name] = repeated.reshape(-1, *values.shape[1:])[:steps]
-    return outcome_of(site, scenario, run._replace(datasets=datasets))
+    return outcome_of(site, scenario, RunSeries(datasets, run.warnings, hours))
 
 
 def _operations(site: Project, scenario: Scenario) -> list[Operation]:

@@ -13,12 +13,13 @@ Example: the ground is at 11 °C and the limit is −1.5 °C, so the fluid may c
 by 15 K, the search tries 100 m × 15/12.5 = 120 m next.
 
 Estimates come first: forecasts, or runs on the draft grid. They give the curve, and the full runs correct it. So one or
-two full runs usually confirm the answer. Nothing here knows the solver: a `SearchProblem` brings the function that
-runs it.
+two full runs usually confirm the answer. A run that fails clearly is stopped early. It tells the search where to go on,
+but is never its answer. Nothing here knows the solver: a `SearchProblem` brings the function that runs it.
 """
 
 from collections.abc import Callable, Generator, Iterator
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
@@ -27,14 +28,17 @@ from gshp_designer.design.trials import Progress, TrialOutcome
 from gshp_designer.results.analysis.margins import Margin, governing_margin
 
 TOLERANCE = 0.004
-"""The fraction by which an answer may exceed the minimum size."""
+"""The fraction by which an answer may exceed a size that fails, or the size that the search would try next."""
 
 _ESTIMATE_TOLERANCE = 0.02
 _CORRECTED_RANGE = 1.25  # the factor on the size, beyond the full runs, up to which their trend corrects the estimates
 _SMALL_MARGIN = 0.25  # K, or its equivalent for a limit that is no temperature
-_CLEAR_FAILURE = 1.0  # likewise
-_MAX_LENGTHENINGS = 3
 _MAX_RUNS = 18  # for one end of the range, of estimates or of full runs
+_MAX_STOPPED_RUNS = 6  # likewise
+_GROWTH_PER_DOUBLING = 1.1  # of the size that a typical borefield needs, with each doubling of the design period
+
+_IRREGULAR_LIMITS = ("frost_free_wall", "max_ice_radius")
+"""The limits whose margins have kinks and plateaus, since the depth at which they govern changes with the size."""
 
 # Which end of the range of passing sizes is sought. Multiplying sizes by it puts that end first.
 _LOWER_END = 1
@@ -52,10 +56,22 @@ class Sample:
     @property
     def governing_margin(self) -> float:
         """The smallest margin in K or its equivalent; negative if a limit fails, and infinite if none applies."""
-        if not self.outcome.margins:
-            return np.inf
-        governing = governing_margin(self.outcome.margins)
-        return governing.margin / governing.kelvin_equivalent
+        return self.outcome.governing_margin
+
+    @property
+    def is_stopped(self) -> bool:
+        """Whether the run was stopped early. Its margins are then upper bounds on those of the design period."""
+        return self.outcome.is_stopped
+
+    def margin_to(self, limit: Margin) -> float | None:
+        """Its margin to the same limit, in that limit's unit. None if it was stopped before that limit applied."""
+        return next((margin.margin for margin in self.outcome.margins if margin.key == limit.key), None)
+
+
+class Run(Protocol):
+    """Gives the outcome at a size, or an estimate of it. With `may_stop`, a run that fails clearly may end early."""
+
+    def __call__(self, size: float, is_estimate: bool, may_stop: bool) -> Generator[Progress, None, TrialOutcome]: ...
 
 
 @dataclass(frozen=True)
@@ -64,8 +80,8 @@ class SearchProblem:
 
     sizes: Floats
     """All sizes that may be tried, in rising order."""
-    run: Callable[[float, bool], Generator[Progress, None, TrialOutcome]]
-    """Gives the outcome at a size; an estimate of it if the second argument is true."""
+    run: Run
+    """Runs the solver."""
     zero_load_value: Callable[[Margin, Floats], Floats]
     """The value that a limit would see at each of the given sizes, were there no load."""
     is_fixed_temperature: bool = False
@@ -79,7 +95,7 @@ class SearchResult:
     """The answer of a search, with the runs that led to it."""
 
     best: Sample
-    """The minimum size that meets the limits, or else the size that comes nearest."""
+    """The minimum size that meets the limits, or else the size that comes nearest. Its run was not stopped."""
     upper_end: Sample | None
     """The maximum size that meets them, if greater ones fail again: deep ground may be too warm for cooling."""
     samples: list[Sample]
@@ -118,22 +134,8 @@ def search(
     return _result(problem, samples, best, upper_end)
 
 
-def without_clear_failure(problem: SearchProblem, size: float) -> Generator[Progress, None, float]:
-    """`size`, or a greater one if its estimate fails clearly. For estimates that cannot tell more than that."""
-    for _ in range(_MAX_LENGTHENINGS):
-        size = float(problem.sizes[np.abs(problem.sizes - size).argmin()])
-        sample = Sample(size, (yield from problem.run(size, True)), is_estimate=True)
-        if sample.governing_margin > -_CLEAR_FAILURE:
-            break
-        expected = _predict_end(problem, [sample], is_estimate=True, end=_LOWER_END)
-        if expected <= size:
-            break
-        size = expected
-    return size
-
-
 def estimate(problem: SearchProblem, start: float) -> Generator[Progress, None, SearchResult]:
-    """Like `search`, but by estimates alone. The answer is the one that lies nearest to the minimum size."""
+    """Like `search`, but by forecasts alone. The answer is the one that lies nearest to the minimum size."""
     samples: list[Sample] = []
     yield from _find_end(problem, samples, start, is_estimate=True, end=_LOWER_END)
     size = _predict_end(problem, samples, is_estimate=True, end=_LOWER_END)
@@ -144,7 +146,7 @@ def _result(problem: SearchProblem, samples: list[Sample], best: Sample, upper_e
     tried = [sample.size for sample in samples]
     shown = (problem.sizes >= 0.85 * min(tried)) & (problem.sizes <= 1.15 * max(tried))
     expected = _expected_margins(problem, samples, is_estimate=False)
-    curves = [(problem.sizes[shown], margins[shown]) for margins in expected]
+    curves = [(problem.sizes[shown], margins[shown]) for _, margins in expected]
     return SearchResult(best, upper_end, samples, curves)
 
 
@@ -163,18 +165,26 @@ def _find_end(
 
     for attempt in range(_MAX_RUNS):
         size = float(sizes[np.abs(sizes - size).argmin()])
-        if not any(sample.size == size and sample.is_estimate == is_estimate for sample in samples):
-            outcome = yield from problem.run(size, is_estimate)
+        may_stop = attempt < _MAX_STOPPED_RUNS and _may_stop(problem, samples, size, is_estimate)
+        earlier = [sample for sample in samples if sample.size == size and sample.is_estimate == is_estimate]
+        if not any(may_stop or not sample.is_stopped for sample in earlier):
+            outcome = yield from problem.run(size, is_estimate, may_stop)
             samples.append(Sample(size, outcome, is_estimate))
         tried = [sample for sample in samples if sample.is_estimate == is_estimate]
         tried.sort(key=lambda sample: end * sample.size)
-        passing = next((sample for sample in tried if sample.governing_margin >= 0), None)
-        best = passing or max(tried, key=lambda sample: sample.governing_margin)
+        completed = [sample for sample in tried if not sample.is_stopped]
+        passing = next((sample for sample in completed if sample.governing_margin >= 0), None)
+        best = passing or max(completed or tried, key=lambda sample: sample.governing_margin)
 
         size = _predict_end(problem, samples, is_estimate, end)
-        nearest = min(tried, key=lambda sample: abs(sample.size / size - 1))
+        if is_estimate and any(sample.is_stopped and sample.size == size for sample in tried):
+            break  # even the best size fails clearly
+        if not completed:
+            size = _for_design_period(samples, size)
+            continue
+        nearest = min(completed, key=lambda sample: abs(sample.size / size - 1))
         distance = abs(nearest.size / size - 1)
-        has_slope = len({sample.size for sample in samples}) > 1
+        has_slope = len({sample.size for sample in samples if not sample.is_stopped}) > 1
         if is_estimate and has_slope and (distance < tolerance or attempt > 4):
             break  # estimates only have to give a slope and a starting point
         if is_estimate and distance < tolerance and sizes[0] < nearest.size < sizes[-1]:
@@ -201,15 +211,52 @@ def _find_end(
             break
         predicts_passing_run = is_close(size, passing.size)
         if predicts_passing_run:
-            if has_slope and passing.governing_margin < _SMALL_MARGIN and not problem.can_level_off:
+            is_nearly_done = passing.governing_margin < _SMALL_MARGIN and not problem.can_level_off
+            if is_nearly_done and has_slope and _is_proved_by_margin(problem, passing, end):
                 break
-            size = passing.size * (1 - end * 5 * tolerance)
+            is_expected_to_end = is_nearly_done and attempt < _MAX_RUNS // 2
+            size = _furthest_within(sizes, passing.size, (1 if is_expected_to_end else 5) * tolerance, end)
         # Where the margin is far from linear, as that of an ice radius is, bisection gets on faster.
         bisects = (attempt >= 3 and attempt % 2 == 1) or (predicts_passing_run and problem.can_level_off)
         if failing and (bisects or not end * failing.size < end * size):
             size = float(np.sqrt(failing.size * passing.size))
         size = end * min(end * size, end * next_below)
     return best
+
+
+def _may_stop(problem: SearchProblem, samples: list[Sample], size: float, is_estimate: bool) -> bool:
+    """Whether a run at `size` is of no further use once it fails clearly.
+
+    If no size passes, the one that comes nearest is reported, with the margins of a whole full run. That is the
+    greatest size, or else one that estimates have to find by their whole margins.
+    """
+    if size == problem.sizes[-1]:
+        return is_estimate
+    return not samples or bool(_governing_margins(problem, samples, is_estimate).max() >= 0)
+
+
+def _for_design_period(samples: list[Sample], size: float) -> float:
+    """The next size to try, where `size` is expected to pass. If all runs were stopped, it suits only their years."""
+    if not all(sample.is_stopped and sample.size < size for sample in samples):
+        return size
+    doublings_left = -np.log2(samples[-1].outcome.share_run)
+    return float(size * _GROWTH_PER_DOUBLING**doublings_left)
+
+
+def _is_proved_by_margin(problem: SearchProblem, passing: Sample, end: int) -> bool:
+    """Whether a passing run's margin alone shows it to lie at the `end`, with no failing run beside it.
+
+    The curve's slope comes from other runs, and may be too steep. So the law of 1/s through this run must agree.
+    """
+    if governing_margin(passing.outcome.margins).key in _IRREGULAR_LIMITS:
+        return False
+    by_law = _predict_end(problem, [passing], passing.is_estimate, end)
+    return end * (1 - by_law / passing.size) <= TOLERANCE
+
+
+def _furthest_within(sizes: Floats, reference: float, fraction: float, end: int) -> float:
+    """The size furthest towards the `end` that differs from the size `reference` by at most this `fraction`."""
+    return float(sizes[np.abs(sizes / reference - 1) <= fraction][::end][0])
 
 
 def _predict_end(
@@ -232,28 +279,48 @@ def _predict_end(
 
 def _governing_margins(problem: SearchProblem, samples: list[Sample], is_estimate: bool) -> Floats:
     """The smallest margin that is expected at each of the problem's sizes, in K or its equivalent."""
-    limits = samples[0].outcome.margins
     governing = np.full(len(problem.sizes), np.inf)
-    for limit, margins in zip(limits, _expected_margins(problem, samples, is_estimate), strict=True):
+    for limit, margins in _expected_margins(problem, samples, is_estimate):
         governing = np.minimum(governing, margins / limit.kelvin_equivalent)
     return governing
 
 
-def _expected_margins(problem: SearchProblem, samples: list[Sample], is_estimate: bool) -> Iterator[Floats]:
-    """For each limit, the margin that is expected at each of the problem's sizes, in the limit's own unit."""
+def _expected_margins(
+    problem: SearchProblem, samples: list[Sample], is_estimate: bool
+) -> Iterator[tuple[Margin, Floats]]:
+    """Each limit, and the margin that is expected at each of the problem's sizes, in the limit's own unit.
+
+    A stopped run only bounds its margins from above. So it counts only where the others would promise more.
+    """
+    samples = [sample for sample in samples if sample.is_estimate or not is_estimate]
+    stopped = [sample for sample in samples if sample.is_stopped]
+    basis = [sample for sample in samples if not sample.is_stopped] or [stopped.pop()]
+    for limit in basis[0].outcome.margins:
+        zero_load = problem.zero_load_value(limit, problem.sizes)
+        counted = list(basis)
+        margins = _curve_through(problem, counted, limit, zero_load)
+        for sample in reversed(stopped):
+            bound = sample.margin_to(limit)
+            is_repeated = any((run.size, run.is_estimate) == (sample.size, sample.is_estimate) for run in counted)
+            if not is_repeated and bound is not None and bound < np.interp(sample.size, problem.sizes, margins):
+                counted.append(sample)
+                margins = _curve_through(problem, counted, limit, zero_load)
+        yield limit, margins
+
+
+def _curve_through(problem: SearchProblem, samples: list[Sample], limit: Margin, zero_load: Floats) -> Floats:
+    """The margin to `limit` at each of the problem's sizes: the estimates' curve, corrected by the full runs."""
     sizes = problem.sizes
     estimates = [sample for sample in samples if sample.is_estimate]
-    full_runs = [] if is_estimate else [sample for sample in samples if not sample.is_estimate]
-    for index, limit in enumerate(samples[0].outcome.margins):
-        zero_load = problem.zero_load_value(limit, sizes)
-        exponent = _size_exponent(problem, limit)
-        excursion = _interpolate(*_excursions(estimates or full_runs, index, limit, sizes, zero_load), sizes, exponent)
-        if estimates and full_runs:
-            run_sizes, run_excursions = _excursions(full_runs, index, limit, sizes, zero_load)
-            errors = run_excursions - np.interp(run_sizes, sizes, excursion)
-            near_runs = sizes.clip(run_sizes[0] / _CORRECTED_RANGE, run_sizes[-1] * _CORRECTED_RANGE)
-            excursion += _interpolate(run_sizes, errors, near_runs, exponent)
-        yield np.round(limit.sign * (zero_load + excursion - limit.bound), 9)
+    full_runs = [sample for sample in samples if not sample.is_estimate]
+    exponent = _size_exponent(problem, limit)
+    excursion = _interpolate(*_excursions(estimates or full_runs, limit, sizes, zero_load), sizes, exponent)
+    if estimates and full_runs:
+        run_sizes, run_excursions = _excursions(full_runs, limit, sizes, zero_load)
+        errors = run_excursions - np.interp(run_sizes, sizes, excursion)
+        near_runs = sizes.clip(run_sizes[0] / _CORRECTED_RANGE, run_sizes[-1] * _CORRECTED_RANGE)
+        excursion += _interpolate(run_sizes, errors, near_runs, exponent)
+    return np.asarray(np.round(limit.sign * (zero_load + excursion - limit.bound), 9))
 
 
 def _size_exponent(problem: SearchProblem, limit: Margin) -> int:
@@ -264,12 +331,10 @@ def _size_exponent(problem: SearchProblem, limit: Margin) -> int:
     return 1 if limit.key == "min_yearly_heat" else 0
 
 
-def _excursions(
-    samples: list[Sample], index: int, limit: Margin, sizes: Floats, zero_load: Floats
-) -> tuple[Floats, Floats]:
-    """The samples' sizes in rising order, and at each the excursion of `limit`, their margin number `index`."""
+def _excursions(samples: list[Sample], limit: Margin, sizes: Floats, zero_load: Floats) -> tuple[Floats, Floats]:
+    """The samples' sizes in rising order, and at each the excursion of `limit`."""
     # From the margin, not the value: the circuit that is nearest to its cut-out, and so the bound, may change.
-    pairs = sorted((sample.size, sample.outcome.margins[index].margin) for sample in samples)
+    pairs = sorted((sample.size, sample.margin_to(limit)) for sample in samples)
     known_sizes, margins = np.array(pairs).T
     return known_sizes, limit.bound + limit.sign * margins - np.interp(known_sizes, sizes, zero_load)
 

@@ -10,15 +10,14 @@ present boreholes carry about 12.5/15 = 83 % of the load.
 """
 
 import math
-from collections.abc import Callable, Generator
+from collections.abc import Generator
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
 from gshp_designer.arrays import Floats
 from gshp_designer.design.forecast import can_forecast, forecast
-from gshp_designer.design.search import SearchProblem, SearchResult, estimate, search, without_clear_failure
+from gshp_designer.design.search import SearchProblem, SearchResult, estimate, search
 from gshp_designer.design.trials import (
     Progress,
     TrialOutcome,
@@ -31,9 +30,8 @@ from gshp_designer.design.trials import (
 from gshp_designer.physics.ground.geotherm import steady_temperature
 from gshp_designer.physics.surface.climate import with_sine_wave
 from gshp_designer.project.analysis.scenario import Scenario
-from gshp_designer.project.base.dates import HOURS_PER_YEAR
 from gshp_designer.project.base.errors import InputError
-from gshp_designer.project.design_period import design_hours, duration_text, extended_to_design_period
+from gshp_designer.project.design_period import duration_text, extended_to_design_period
 from gshp_designer.project.geometry.property_rules import rule_violations
 from gshp_designer.project.model import Project
 from gshp_designer.project.site.rock import Rock
@@ -45,7 +43,6 @@ from gshp_designer.text.units import METRE, PERCENT
 
 _MAX_BOREHOLE_LENGTH = 5000.0  # m
 _TOP_STRETCH = 20.0  # m of a borehole in which its wall is usually coldest, whatever its length
-_LONG_PERIOD = 5  # times the run to the end of the first year, from which that run saves more than it costs
 _LOAD_SIZES = 13_817  # from 1/1000 to 1000 in steps of 0.1 %
 
 # The keys of the variants are also those of `gshp size --worth --json`.
@@ -208,13 +205,9 @@ def size_length(
     """
     site, trial = prepare_sizing(project, scenario)
     has_forecasts = can_forecast(site, trial)
-    problem_on = partial(_length_problem, trial=trial, stage=stage)
-    problem = problem_on(site)
-    start = mean_length(site)
-    if not quick:
-        start = yield from _starting_size(site, trial, problem_on, start)
+    problem = _length_problem(site, trial, stage)
     estimates = has_forecasts or (not quick and site.simulation.quality != "draft")
-    found = yield from search(problem, start, estimates=estimates, both_ends=not quick)
+    found = yield from search(problem, mean_length(site), estimates=estimates, both_ends=not quick)
     return _length_sizing(project, scenario, problem, found, has_forecasts)
 
 
@@ -222,9 +215,8 @@ def estimate_length(project: Project, scenario: Scenario, stage: str) -> Generat
     """Like `size_length`, but by forecasts or on the draft grid. The answer is not confirmed, and may just fail."""
     site, trial = prepare_sizing(project, scenario)
     has_forecasts = can_forecast(site, trial)
-    problem_on = partial(_length_problem, trial=trial, stage=stage)
-    problem = problem_on(site if has_forecasts else with_quality(site, "draft"))
-    start = yield from _starting_size(site, trial, problem_on, mean_length(site))
+    problem = _length_problem(site if has_forecasts else with_quality(site, "draft"), trial, stage)
+    start = mean_length(site)
     if has_forecasts:
         found = yield from estimate(problem, start)
     else:
@@ -232,27 +224,10 @@ def estimate_length(project: Project, scenario: Scenario, stage: str) -> Generat
     return _length_sizing(project, scenario, problem, found, has_forecasts)
 
 
-def _starting_size(
-    site: Project, trial: Scenario, problem_on: Callable[[Project], SearchProblem], size: float
-) -> Generator[Progress, None, float]:
-    """`size`, or a greater one if that fails clearly within the first year. `problem_on` gives a site's problem.
-
-    A borefield that is far too small freezes hard, and its run would be the slowest of all. Forecasts are short anyway.
-    """
-    operations = site.own_operations(trial)
-    may_freeze_hard = any(rock.freezing for rock in site.ground.rocks) and not trial.holds_temperature
-    first_year = min(operation.first_year for operation in operations)
-    is_long = design_hours(site.limits, trial) >= _LONG_PERIOD * first_year * HOURS_PER_YEAR
-    if not (may_freeze_hard and is_long) or can_forecast(site, trial):
-        return size
-    for_first_year = site.model_copy(update={"limits": site.limits.model_copy(update={"horizon_years": first_year})})
-    return (yield from without_clear_failure(problem_on(for_first_year), size))
-
-
 def _length_problem(site: Project, trial: Scenario, stage: str) -> SearchProblem:
-    def run(length: float, is_estimate: bool) -> Generator[Progress, None, TrialOutcome]:
-        text = Message("Estimating {length}" if is_estimate else "Trying {length}", length=Quantity(length, METRE))
-        return _run(with_mean_length(site, length), trial, is_estimate, joined(": ", (stage, text)))
+    def run(size: float, is_estimate: bool, may_stop: bool) -> Generator[Progress, None, TrialOutcome]:
+        text = Message("Estimating {length}" if is_estimate else "Trying {length}", length=Quantity(size, METRE))
+        return _run(with_mean_length(site, size), trial, is_estimate, may_stop, joined(": ", (stage, text)))
 
     holds_temperature = [operation.holds_temperature for operation in site.own_operations(trial)]
     return SearchProblem(
@@ -287,9 +262,8 @@ def size_load(project: Project, scenario: Scenario) -> Generator[Progress, None,
     site, trial = prepare_sizing(project, scenario)
     has_forecasts = can_forecast(site, trial)
     problem = _load_problem(site, trial)
-    start = yield from _starting_size(site, trial, partial(_load_problem, trial=trial), 1)
     estimates = has_forecasts or site.simulation.quality != "draft"
-    found = yield from search(problem, start, estimates=estimates, both_ends=False)
+    found = yield from search(problem, 1, estimates=estimates, both_ends=False)
     return Sizing(
         found,
         of_load=True,
@@ -302,10 +276,10 @@ def size_load(project: Project, scenario: Scenario) -> Generator[Progress, None,
 
 
 def _load_problem(site: Project, trial: Scenario) -> SearchProblem:
-    def run(size: float, is_estimate: bool) -> Generator[Progress, None, TrialOutcome]:
+    def run(size: float, is_estimate: bool, may_stop: bool) -> Generator[Progress, None, TrialOutcome]:
         template = "Estimating {load} of the load" if is_estimate else "Trying {load} of the load"
         text = Message(template, load=Quantity(100 / size, PERCENT, ".4g"))
-        return _run(site, with_load_factor(site, trial, 1 / size), is_estimate, text)
+        return _run(site, with_load_factor(site, trial, 1 / size), is_estimate, may_stop, text)
 
     def zero_load_value(limit: Margin, sizes: Floats) -> Floats:
         return _zero_load_value(site, limit, np.full_like(sizes, mean_length(site)))
@@ -388,14 +362,16 @@ def _zero_load_value(project: Project, limit: Margin, lengths: Floats) -> Floats
     return np.zeros_like(lengths)
 
 
-def _run(site: Project, trial: Scenario, is_estimate: bool, text: str) -> Generator[Progress, None, TrialOutcome]:
+def _run(
+    site: Project, trial: Scenario, is_estimate: bool, may_stop: bool, text: str
+) -> Generator[Progress, None, TrialOutcome]:
     """One run of a search. Monitoring points refine the grid, so one that confirms keeps them, as the user's will."""
     if not is_estimate:
-        return run_trial(site, trial, site.simulation.quality, text)
+        return run_trial(site, trial, site.simulation.quality, text, may_stop=may_stop)
     unmonitored = site.model_copy(update={"probes": ()})
     if can_forecast(site, trial):
         return forecast(unmonitored, trial, text)
-    return run_trial(unmonitored, trial, "draft", text)
+    return run_trial(unmonitored, trial, "draft", text, may_stop=may_stop)
 
 
 def _without_groundwater_flow(site: Project) -> Project:

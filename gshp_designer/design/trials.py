@@ -25,6 +25,9 @@ from gshp_designer.text.messages import Message
 _INDEPENDENT_OF_SIZE = (*RETURN_LIMITS, SCHEDULE)
 """The keys of the margins that no borehole length can mend."""
 
+_CLEAR_FAILURE = 1.0
+"""By how many K, or their equivalent, a limit must be missed for a trial to be stopped."""
+
 _UNLIMITED_SERIES = (
     "resistance", "reynolds_number", "pressure_drop", "pump_power", "heating_electricity", "cooling_electricity",
     "unmet_heating", "ice_volume", "power_alone", "fluid_temperature_alone",
@@ -47,18 +50,30 @@ class TrialOutcome:
     verdict: Verdict
     warnings: tuple[str, ...]
     power: Floats  # [step], W extracted by the borefield
+    share_run: float = 1.0  # of the design period
 
     @property
     def margins(self) -> list[Margin]:
         """The margins that a search steers by: all that depend on the size of the borefield."""
         return [margin for margin in self.verdict.margins if margin.key not in _INDEPENDENT_OF_SIZE]
 
+    @property
+    def governing_margin(self) -> float:
+        """The smallest margin in K or its equivalent; negative if a limit fails, and infinite if none applies."""
+        return min((margin.margin / margin.kelvin_equivalent for margin in self.margins), default=np.inf)
+
+    @property
+    def is_stopped(self) -> bool:
+        """Whether the trial failed so clearly that it was stopped. The rest could only have lowered its margins."""
+        return self.share_run < 1
+
 
 class RunSeries(NamedTuple):
-    """A run's series, by the names that they have in a result file, and its warnings."""
+    """A run's series, by the names that they have in a result file, its warnings, and the hours that it covers."""
 
     datasets: dict[str, Any]
     warnings: tuple[str, ...]
+    hours: int
 
 
 @dataclass(frozen=True)
@@ -133,11 +148,20 @@ def _needs_yearly_heat() -> InputError:
 
 
 def run_trial(
-    project: Project, scenario: Scenario, quality: Quality, text: str
+    project: Project, scenario: Scenario, quality: Quality, text: str, *, may_stop: bool = False
 ) -> Generator[Progress, None, TrialOutcome]:
-    """Like `run_in_memory`, but compute and keep only what a search needs, since a search holds all its runs."""
+    """Like `run_in_memory`, but compute and keep only what a search needs, since a search holds all its runs.
+
+    With `may_stop`, the trial ends once it has clearly failed.
+    """
     hours = design_hours(project.limits, scenario)
-    run = yield from simulate_in_memory(with_quality(project, quality), scenario, hours, text, limits_only=True)
+
+    def has_clearly_failed(run: RunSeries) -> bool:
+        return outcome_of(project, scenario, run).governing_margin < -_CLEAR_FAILURE
+
+    stop_if = has_clearly_failed if may_stop else None
+    on_grid = with_quality(project, quality)
+    run = yield from simulate_in_memory(on_grid, scenario, hours, text, limits_only=True, stop_if=stop_if)
     return outcome_of(project, scenario, run)
 
 
@@ -154,14 +178,24 @@ def run_in_memory(
 
 
 def outcome_of(project: Project, scenario: Scenario, run: RunSeries) -> TrialOutcome:
-    """What a search keeps of a `run` that covers the design period."""
-    return TrialOutcome(_judged(project, scenario, run).verdict, run.warnings, run.datasets["field/power"])
+    """What a search keeps of a `run`."""
+    verdict = _judged(project, scenario, run).verdict
+    return TrialOutcome(verdict, run.warnings, run.datasets["field/power"], run.hours / verdict.design_hours)
 
 
 def simulate_in_memory(
-    project: Project, scenario: Scenario, hours: int, text: str, *, limits_only: bool
+    project: Project,
+    scenario: Scenario,
+    hours: int,
+    text: str,
+    *,
+    limits_only: bool,
+    stop_if: Callable[[RunSeries], bool] | None = None,
 ) -> Generator[Progress, None, RunSeries]:
     """The first `hours` of a run. With `limits_only`, what no limit looks at is left out.
+
+    `stop_if` is asked after 1, 2, 4, … years, up to half of the `hours`, whether the run so far is enough. Whole years
+    hold every season's peak, and so tell how far off a borefield is.
 
     Heat pumps shed no load here, so that the margin to their cut-out tells how far off a short borefield is. Up to the
     step in which one would, a run gives the same numbers, and so it has the same verdict.
@@ -173,24 +207,36 @@ def simulate_in_memory(
         project = project.model_copy(update={"plot": project.plot.model_copy(update={"boundary": ()})})
 
     pieces: dict[str, list[Any]] = {}
+
+    def series_until(end: int, last: Block) -> RunSeries:
+        datasets = {}
+        for name in pieces:
+            pieces[name] = [np.concatenate(pieces[name])]  # which frees the blocks, one series at a time
+            rows_per_hour = 1 if name in last.water else scenario.steps_per_hour
+            datasets[name] = pieces[name][0][: end * rows_per_hour]
+        return RunSeries(datasets, last.warnings, end)
+
+    next_check = HOURS_PER_YEAR
     for block in Simulation(project, unshed, is_trial=True, limits_only=limits_only).blocks():
         for name, values in _datasets_of(block).items():
             if not limits_only or name.partition("/")[2] not in _UNLIMITED_SERIES:
                 pieces.setdefault(name, []).append(values)
-        yield Progress(text, min(float(block.time[-1]) / HOUR / hours, 1))
+        hours_done = float(block.time[-1]) / HOUR
+        yield Progress(text, min(hours_done / hours, 1))
         if block.time[-1] >= HOUR * hours:
             break
-    datasets = {}
-    for name in list(pieces):
-        rows_per_hour = 1 if name in block.water else scenario.steps_per_hour
-        datasets[name] = np.concatenate(pieces.pop(name))[: hours * rows_per_hour]
-    return RunSeries(datasets, block.warnings)
+        if stop_if and next_check <= min(hours_done, hours / 2):
+            so_far = series_until(next_check, block)
+            if stop_if(so_far):
+                return so_far
+            next_check *= 2
+    return series_until(hours, block)
 
 
 def _judged(project: Project, scenario: Scenario, run: RunSeries) -> Trial:
-    """The `run`, which covers the design period, with its verdict."""
+    """The `run` with its verdict."""
     limits = project.limits
-    hours = design_hours(limits, scenario)
+    hours = run.hours
     datasets = run.datasets
     names = [name.removeprefix("field/") for name in datasets if name.startswith("field/")]
     series, lengths = series_by_circuit(project, None, names, datasets.__getitem__)

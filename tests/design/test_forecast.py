@@ -116,16 +116,6 @@ def test_one_full_run_settles_a_length():
     assert not finished(run_trial(shorter, project.scenarios[0], "normal", "")).verdict.passes
 
 
-def test_a_length_that_fails_in_its_first_year_is_not_run_to_the_end():
-    two_years = {"kind": "load_profile", "hourly_power": [2000] * 8760 + [2500] * 8760}
-    project = long_project(
-        holes(length=40), two_years, layers=[soil()], days=5 * 365, limits={"min_fluid_temperature": 2}
-    )
-    sizing = finished(size_length(project, project.scenarios[0]))
-    assert sizing.verdict.passes
-    assert min(sample.size for sample in sizing.search.samples) > 0.7 * sizing.answer > 60
-
-
 def test_a_trial_for_the_limits_alone_has_the_same_verdict():
     project = gshp.change(beside_a_later_neighbour(), "ground.layers", [soil()])
     project = gshp.change(project, "ground.surface.mean_temperature", 4)

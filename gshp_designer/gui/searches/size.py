@@ -83,21 +83,24 @@ class SizeDialog(SearchDialog):
             return 100 / sizes if sizing.of_load else sizes
 
         # The limits' margins differ in their units, so they are converted here and not by the axis.
-        self._chart.label_axis("left", "Margin")
+        has_stopped_runs = any(sample.is_stopped for sample in sizing.search.samples)
+        self._chart.label_axis("left", "Margin; triangles: stopped early" if has_stopped_runs else "Margin")
         if sizing.of_load:
             self._chart.label_axis("bottom", "Load", PERCENT)
         else:
             self._chart.label_axis("bottom", "Length per borehole; hollow: estimates", METRE)
         self._chart.addLine(y=0, pen=pg.mkPen(theme.bad(), style=Qt.PenStyle.DashLine))
         self._chart.addLine(x=on_axis(sizing.search.best.size), pen=theme.ink(120))
-        samples = sorted(sizing.search.samples, key=lambda sample: sample.size)
-        tried = on_axis(np.array([sample.size for sample in samples]))
         for index, limit in enumerate(sizing.search.best.outcome.margins):
             colour = theme.scenario_colour(index)
             unit = display_unit(limit.margin_unit)
-            margins = [unit.from_metric(sample.outcome.margins[index].margin) for sample in samples]
+            samples = [sample for sample in sizing.search.samples if sample.margin_to(limit) is not None]
+            tried = on_axis(np.array([sample.size for sample in samples]))
+            margins = unit.from_metric(np.array([sample.margin_to(limit) for sample in samples]))
             fills = [pg.mkBrush(theme.background() if sample.is_estimate else colour) for sample in samples]
-            self._chart.plot(tried, margins, symbol="o", symbolPen=colour, symbolBrush=fills, pen=None)
+            # The triangle points down, to where the margin of the whole design period lies.
+            symbols = ["t" if sample.is_stopped else "o" for sample in samples]
+            self._chart.plot(tried, margins, symbol=symbols, symbolPen=colour, symbolBrush=fills, pen=None)
             sizes, expected = sizing.search.curves[index]
             name = show(with_unit(limit.label, limit.margin_unit))
             pen = pg.mkPen(colour, width=1.5)
