@@ -17,7 +17,7 @@ The fluid's response is found for a few real s, and fitted with a sum of lags, w
 
 from collections.abc import Sequence
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -210,17 +210,37 @@ def _wave_response(levels: _Levels, s: float) -> Floats:
     """θ/Q in m²K/W [wavenumber, level, heated level], between a surface at rest and an insulated bottom."""
     height = np.diff(levels.edges)
     inner = levels.conductance[1:]
-    vertical = np.diag(levels.conductance + np.append(inner, 0)) - np.diag(inner, 1) - np.diag(inner, -1)
     loss = s * levels.heat_capacity + np.outer(_WAVENUMBERS**2, levels.conductivity)
-    in_still_ground = vertical + loss[:, None] * np.diag(height)
+    in_still_ground = levels.conductance + np.append(inner, 0) + loss * height
     if not levels.flow.any():
-        return np.asarray(np.linalg.inv(in_still_ground))
+        return np.asarray(_tridiagonal_inverse(in_still_ground, inner))
     # Fast flow leaves only the waves whose crests lie along it. So φ = u²·π/2, with Gauss's rule for u from 0 to 1.
     nodes, weights = np.polynomial.legendre.leggauss(_ANGLES)
     u = (nodes + 1) / 2
-    advection = 1j * _WAVENUMBERS[:, None, None] * np.diag(height * levels.flow)
-    by_angle = [np.linalg.inv(in_still_ground + sine * advection).real for sine in np.sin(u**2 * np.pi / 2)]
-    return np.tensordot(weights * u, by_angle, 1)
+    advection = 1j * np.outer(_WAVENUMBERS, height * levels.flow)
+    by_angle = in_still_ground + np.multiply.outer(np.sin(u**2 * np.pi / 2), advection)
+    return np.tensordot(weights * u, _tridiagonal_inverse(by_angle, inner).real, 1)
+
+
+def _tridiagonal_inverse(diagonals: Any, conductances: Floats) -> Any:
+    """The inverses [..., level, level] of matrices with `diagonals` [..., level], and −`conductances` beside them.
+
+    This is the Thomas algorithm, for all matrices and all columns of the identity at once.
+    """
+    pivots = np.moveaxis(diagonals, -1, 0)[..., None].copy()
+    count = len(pivots)
+    rows = np.zeros((count, *diagonals.shape), diagonals.dtype)
+    rows[0, ..., 0] = 1
+    for level in range(1, count):
+        ratio = conductances[level - 1] / pivots[level - 1]
+        pivots[level] -= ratio * conductances[level - 1]
+        rows[level] = ratio * rows[level - 1]
+        rows[level, ..., level] = 1
+    rows[-1] /= pivots[-1]
+    for level in reversed(range(count - 1)):
+        rows[level] += conductances[level] * rows[level + 1]
+        rows[level] *= 1 / pivots[level]
+    return np.moveaxis(rows, 0, -2)
 
 
 @cache
