@@ -128,7 +128,7 @@ def add_continued_scenario(project_file: Path, name: str | None) -> None:
 
 def with_progress(steps: Generator[Any, None, Answer]) -> Answer:
     """Run a search to its end under a progress bar, and return its answer. Each step has a `text` and a `share`."""
-    with progress_bar("") as show_progress:
+    with progress_bar("") as show_progress, closing(steps):  # which ends the threads of a search, after Ctrl+C too
         try:
             while True:
                 progress = next(steps)
