@@ -147,8 +147,9 @@ def _trial_table(sizing: Sizing, quality: str) -> Table:
         row: dict[str, Cell] = {
             "size": 100 / sample.size if sizing.of_load else sample.size,  # the search's size is 1 / the load factor
             "grid": estimate if sample.is_estimate else quality,
-            "stopped": sample.outcome.verdict.shortfall,
         }
+        if sample.is_stopped:
+            row["stopped"] = sample.outcome.verdict.shortfall
         row |= {margin.key: margin.margin for margin in sample.outcome.margins if margin.key in margin_columns}
         rows.append(row)
     columns = [size_column, Column("grid", Message("Grid"))]
