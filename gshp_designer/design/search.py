@@ -210,12 +210,15 @@ def _find_end(
         if failing and (is_close(failing.size, passing.size) or failing.size == next_below):
             break
         predicts_passing_run = is_close(size, passing.size)
+        is_nearly_done = predicts_passing_run and passing.governing_margin < _SMALL_MARGIN and not problem.can_level_off
+        if is_nearly_done and has_slope and _is_proved_by_margin(problem, passing, end):
+            break
+        if is_nearly_done and attempt < _MAX_RUNS // 2:  # later on, such small steps could use up the runs
+            size = _furthest_within(sizes, passing.size, tolerance, end)  # if that fails, the search ends
+            size = end * min(end * size, end * next_below)
+            continue
         if predicts_passing_run:
-            is_nearly_done = passing.governing_margin < _SMALL_MARGIN and not problem.can_level_off
-            if is_nearly_done and has_slope and _is_proved_by_margin(problem, passing, end):
-                break
-            is_expected_to_end = is_nearly_done and attempt < _MAX_RUNS // 2
-            size = _furthest_within(sizes, passing.size, (1 if is_expected_to_end else 5) * tolerance, end)
+            size = passing.size * (1 - end * 5 * tolerance)
         # Where the margin is far from linear, as that of an ice radius is, bisection gets on faster.
         bisects = (attempt >= 3 and attempt % 2 == 1) or (predicts_passing_run and problem.can_level_off)
         if failing and (bisects or not end * failing.size < end * size):
