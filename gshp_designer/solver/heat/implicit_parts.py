@@ -4,40 +4,26 @@ The symbols are those of `time_integration`.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from typing import TypeVar, assert_never
+from typing import assert_never
 
 import numpy as np
 
 from gshp_designer.arrays import Bools, Floats
 from gshp_designer.project.analysis.numerics import Numerics
 from gshp_designer.solver.heat.coefficients import X, Y, Z
+from gshp_designer.solver.heat.second_thread import side_by_side
 from gshp_designer.solver.kernels import conduction
 from gshp_designer.solver.kernels.relaxation import LinearSystem, over_relax, sweep_lines
 from gshp_designer.solver.kernels.transport import TransportCoefficients
 from gshp_designer.solver.output.blocks import SimulationError
 from gshp_designer.text.messages import Message
 
-One = TypeVar("One")
-Other = TypeVar("Other")
-
 _TOLERANCE = 1e-9  # of a sweep's greatest change, over that of the first guess
 _MAX_SWEEPS = 20_000
 _NEGLIGIBLE_HEAT = 1e-3  # J
-_MIN_CELLS_FOR_THREAD = 50_000
 _OWN_SHARE = 0.58  # of the work that is split, as the other thread has to wake first
 _WORK_IN_PLAN = 7  # for a level that is solved in plan, over that for another
-_THREADS = ThreadPoolExecutor(4)
-
-
-def side_by_side(one: Callable[[], One], other: Callable[[], Other], cell_count: int) -> tuple[One, Other]:
-    """The results of two independent jobs. On a grid of enough cells, the `other` runs on a second thread."""
-    if cell_count < _MIN_CELLS_FOR_THREAD:
-        return one(), other()
-    running = _THREADS.submit(other)
-    return one(), running.result()
 
 
 class ImplicitPart(ABC):
@@ -69,10 +55,12 @@ class FactorisedPart(ImplicitPart):
         size = int(coefficients.strides[Z])
         stiff_starts = (np.flatnonzero(is_stiff) + 1) * size
         self._in_plan = (int(stiff_starts[0]), int(stiff_starts[-1]) + size) if len(stiff_starts) else (size, size)
-        self._along_z = conduction.factorise(coefficients, seconds, Z, size, len(coefficients.capacity) - size)
-        self._along_x_and_y = (
-            conduction.factorise(coefficients, seconds, X, *self._in_plan),
-            conduction.factorise(coefficients, seconds, Y, *self._in_plan),
+        factorise = partial(conduction.factorise, coefficients, seconds)
+        count = len(coefficients.capacity)
+        self._along_x_and_y, self._along_z = side_by_side(
+            lambda: (factorise(X, *self._in_plan), factorise(Y, *self._in_plan)),
+            partial(factorise, Z, size, count - size),
+            count,
         )
         work = np.ones(len(is_stiff) + 2)  # [level], with the boundaries'
         work[self._in_plan[0] // size : self._in_plan[1] // size] = _WORK_IN_PLAN

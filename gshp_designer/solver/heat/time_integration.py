@@ -26,7 +26,8 @@ import numpy as np
 from gshp_designer.arrays import Bools, Floats, Ints
 from gshp_designer.project.analysis.numerics import Numerics
 from gshp_designer.solver.heat.coefficients import CellCoefficients, Workspace, X, Y, Z
-from gshp_designer.solver.heat.implicit_parts import FactorisedPart, ImplicitPart, IteratedPart, side_by_side
+from gshp_designer.solver.heat.implicit_parts import FactorisedPart, ImplicitPart, IteratedPart
+from gshp_designer.solver.heat.second_thread import side_by_side
 from gshp_designer.solver.heat.sources import CellSource, Displacement
 from gshp_designer.solver.kernels import conduction, transport
 from gshp_designer.solver.kernels.dispersion import add_cross_flows, cross_flows, level_cross_flows

@@ -5,7 +5,7 @@ import pytest
 from scipy.special import erf, k0
 
 from gshp_designer import InputError, Project, SimulationError
-from gshp_designer.solver.heat import implicit_parts
+from gshp_designer.solver.heat import second_thread
 from tests.helpers import (
     ROCK,
     SAND,
@@ -201,10 +201,16 @@ def test_a_second_thread_changes_no_bit(monkeypatch):
     project = aquifer([well(0, 0), well(20, 0)], doublets=[doublet(2, 3)], days=0.2, quality="draft")
     fields = []
     for min_cells in (0, np.inf):
-        monkeypatch.setattr(implicit_parts, "_MIN_CELLS_FOR_THREAD", min_cells)
+        monkeypatch.setattr(second_thread, "_MIN_CELLS_FOR_THREAD", min_cells)
         fields.append(simulate(project).snapshot.temperature)
     assert np.ptp(fields[0]) > 2
     assert np.array_equal(*fields)
+
+
+def test_an_error_on_the_second_thread_reaches_the_caller():
+    with pytest.raises(ZeroDivisionError):
+        second_thread.side_by_side(lambda: 1, lambda: 1 / 0, 10**6)
+    assert second_thread.side_by_side(lambda: 1, lambda: 2, 10**6) == (1, 2)
 
 
 def test_the_plume_of_a_well_in_still_water_is_a_disc():
