@@ -423,11 +423,12 @@ def begin_tile(shells: FrozenShells, tile: int, step: int, max_log_radius: float
     frozen_area = _read_lines(shells, tile, step, 1.0 if steps_left else 0.0, _SECOND_STAGE, True)
 
     front = segment[OUTER_FRONT, tile]
-    limit = segment[MAX_LOG_RADIUS, tile]
-    if max_of(lesser(greater(front, as_lanes(shells.log_radius)[tile, shells.inner_count]), limit)) > max_log_radius:
+    first_outer = as_lanes(shells.log_radius)[tile, shells.inner_count]
+    at_most = lesser(greater(front, first_outer), segment[MAX_LOG_RADIUS, tile])
+    if max_of(at_most) > max_log_radius:
         outer = segment[OUTER_KIRCHHOFF, tile]
         front = _innermost_front(shells, tile, shells.wall_node, shells.inner_count, outer, front)
-        max_log_radius = max(max_log_radius, max_of(lesser(front, limit)))
+        max_log_radius = max(max_log_radius, max_of(lesser(front, at_most)))
 
     if steps_left:
         _solve_tile(shells, tile, step, True)
