@@ -19,6 +19,7 @@ from gshp_designer.arrays import Floats
 from gshp_designer.project.analysis.scenario import Scenario
 from gshp_designer.project.files import to_json
 from gshp_designer.project.model import MAIN_CIRCUIT, Project
+from gshp_designer.results.storage.growing import GrowingDataset
 from gshp_designer.results.storage.reader import BUDGET_ATTRIBUTES, CHECKPOINT, FORMAT_VERSION, TIMES_LOCK, Result
 from gshp_designer.results.storage.stored_messages import TEMPLATES, templates_json
 from gshp_designer.solver.output.blocks import COLUMN_SERIES, SERIES, WATER_SERIES, Block, Layout
@@ -26,7 +27,6 @@ from gshp_designer.solver.output.checkpoint import State
 from gshp_designer.version import VERSION
 
 _FLUSH_SECONDS = 0.25
-_CHUNK_VALUES = 2048
 _SPARE_DISK_BYTES = 2**20
 _VALUES_COPIED_AT_ONCE = 2**20
 _LARGE_DATASETS = ("snapshots/temperature", "snapshots/near_boreholes")
@@ -74,30 +74,6 @@ def _check_free_space(folder: Path, size: int) -> None:
         raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
 
 
-def _chunk_shape(name: str, row_shape: tuple[int, ...]) -> tuple[int, ...]:
-    """The shape of the pieces in which a growing dataset is compressed."""
-    row = tuple(max(size, 1) for size in row_shape)
-    if len(row) == 3:  # a few levels to a chunk, so that a map reads little more than it shows
-        return 1, min(row[0], 4), *row[1:]
-    if name == "snapshots/surface_change":
-        return 1, *row
-    values_per_row = int(np.prod(row_shape, dtype=int))
-    return _CHUNK_VALUES // min(max(values_per_row, 1), 32), *row
-
-
-def _extend(dataset: Any, rows: Any) -> None:
-    """Append `rows`. h5py's low level does so several times faster, and so holds up the solver's thread less."""
-    written, *row_shape = dataset.id.shape
-    dataset.id.set_extent((written + len(rows), *row_shape))
-    if not rows.size:
-        return
-    if list(rows.shape[1:]) != row_shape:
-        raise ValueError(f"rows of the shape {rows.shape[1:]} do not fit {dataset.name}")
-    in_file = dataset.id.get_space()
-    in_file.select_hyperslab((written, *[0] * len(row_shape)), rows.shape)
-    dataset.id.write(h5py.h5s.create_simple(rows.shape), in_file, np.ascontiguousarray(rows))
-
-
 def _store_state(file: Any, state: State) -> None:
     """Write the checkpoint group. Its tree goes in last, once all else is on disk, since a reader goes by that."""
     for position, array in enumerate(state.arrays):
@@ -142,7 +118,7 @@ class ResultWriter:
         self._steps_per_day = 24 * scenario.steps_per_hour
         self._total_steps = scenario.total_steps
         self._step_seconds = 60 * scenario.step_minutes
-        self._growing: dict[str, Any] = {}  # the datasets that are appended to
+        self._growing: dict[str, GrowingDataset] = {}
         self._pending: dict[str, list[Any]] = defaultdict(list)  # the rows that wait for the next flush
         self._latest_block: Block | None = None
         self._warnings: tuple[str, ...] = ()
@@ -172,7 +148,7 @@ class ResultWriter:
             values_per_row = max(int(np.prod(shape[1:])), 1)
             rows_at_once = max(_VALUES_COPIED_AT_ONCE // values_per_row, 1)
             for first in range(0, shape[0], rows_at_once):
-                _extend(self._growing[name], earlier.read(name, slice(first, first + rows_at_once)))
+                self._growing[name].append(earlier.read(name, slice(first, first + rows_at_once)))
         self._flush()
         self._file.attrs.update(earlier.attributes("/"))
         self._warnings = earlier.warnings
@@ -277,18 +253,7 @@ class ResultWriter:
 
     def _declare(self, name: str, units: str, row_shape: tuple[int, ...] = (), dtype: str = "f8") -> None:
         """Create a compressed dataset without rows, which can grow along its first axis."""
-        dataset = self._file.create_dataset(
-            name,
-            (0, *row_shape),
-            dtype,
-            maxshape=(None, *(size or None for size in row_shape)),  # HDF5 has no chunks along an axis fixed at 0
-            chunks=_chunk_shape(name, row_shape),
-            compression="gzip",
-            compression_opts=1,
-            shuffle=True,
-        )
-        dataset.attrs["units"] = units
-        self._growing[name] = dataset
+        self._growing[name] = GrowingDataset(self._file, name, units, row_shape, dtype)
 
     def _declare_series(self, group: str, name: str, row_shape: tuple[int, ...]) -> None:
         """Declare a series of the borefield or of its circuits, unless it is there already."""
@@ -373,7 +338,7 @@ class ResultWriter:
             parts = self._pending.pop(name)
             # Snapshots go one by one, because a window that reads the file waits for each write.
             for rows in parts if parts[0].ndim == 4 else [np.concatenate(parts)]:
-                _extend(dataset, rows)
+                dataset.append(rows)
 
     def _write_messages(self, stop_reason: str = "") -> None:
         """Store the warnings and the stop reason: as text in SI units, and as templates with their values."""
