@@ -10,7 +10,7 @@ from gshp_designer.solver.mesh.discretisation import Segments
 from gshp_designer.solver.mesh.grid import Grid
 
 _FLOW_TOLERANCE = 0.1  # the share by which a flow may differ from the regional one and still count as that
-_UPDATE_HOURS = (1, 2, 3, 4, 6, 8, 12, 24, 48)
+_UPDATE_HOURS = (1, 2, 3, 4, 6, 8, 12, 24, 48, 72)
 _UPDATES_PER_TRAVEL_TIME = 5
 
 

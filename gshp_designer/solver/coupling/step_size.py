@@ -15,15 +15,15 @@ from gshp_designer.solver.mesh.faces import MAX_PLUME_CELLS, NARROW_PLUME_PECLET
 from gshp_designer.solver.mesh.grid import Grid
 
 MAX_STEP_DAYS = 7
-MAX_STEP_DAYS_WITH_ICE = 2
-MAX_STEP_DAYS_WITH_PLUMES = 2
+MAX_STEP_DAYS_WITH_ICE = 3
+MAX_STEP_DAYS_WITH_PLUMES = 3
 _MAX_STEP_DAYS_WITH_COVERS = 3  # they ask for substeps, which the shells' calibration does not know of
 _MIN_DEPTH_OF_POINTS = 5.0  # m, beyond which the ground feels nothing of a surface cover within a step
 _MIN_LENGTH_OF_BOREHOLES = 30.0  # m, from which a step's error just under a cover is lost in their mean
 _PARTS_OF_A_DAY = (3, 4, 6, 8, 12, 24)  # hours
 _MAX_FOURIER_OF_HOURS = 0.2  # beyond which the shells would feel the step
 _MAX_FOURIER_OF_DAYS = 1 / 6  # up to which the explicit step's error only offsets that of the stencil
-_MAX_FALSE_DIFFUSION = 0.02  # the share of conduction along the flow that an explicit step may cancel
+_MAX_FALSE_DIFFUSION = 0.03  # the share of conduction along the flow that an explicit step may cancel
 _MAX_INTERPOLATION_ERROR = 0.002  # K of the undisturbed temperature, in the mean along a borehole
 
 

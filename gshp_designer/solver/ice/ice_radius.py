@@ -29,7 +29,7 @@ from gshp_designer.solver.ice.wall_ice import WallIce
 
 _SLIGHT_CHANGE = 0.02  # the share by which the radius may be expected to move before it is read anew
 _SLIGHT_LOAD_CHANGE = 2.0  # W/m by which the maximum load may move before that
-_MAX_HOURS_BETWEEN_READINGS = 120
+_MAX_HOURS_BETWEEN_READINGS = 144
 _MAX_HOURS_AROUND_BLOCK = 360  # the same around a frozen block, whose radius cannot jump any more
 _DIFFUSION_LENGTHS = 3  # √(α·t) from the wall, at which erfc(3/2) = 3 % of a change there has arrived
 _ROUND_PECLET = 0.1  # C_w·v·r/k of the radius r up to which ice stays round in flowing water

@@ -64,10 +64,17 @@ def _take_tiles(shells: FrozenShells, round_number: int) -> None:
 
 
 @inlined
-def _run_round(shells: FrozenShells, step: int, task: int) -> None:
-    """Have a `task` of a `step` done on all tiles: 0 for its beginning, and then the number of the pass."""
+def _announce_round(shells: FrozenShells, step: int, task: int) -> int:
+    """Let the second thread begin a `task` of a `step`: 0 for its beginning, and then the number of the pass."""
     round_number = 1 + step * (1 + MAX_PASSES) + task
     raise_to(shells.signals[-1], ROUND, round_number)
+    return round_number
+
+
+@inlined
+def _run_round(shells: FrozenShells, step: int, task: int) -> None:
+    """Have a `task` of a `step` done on all tiles."""
+    round_number = _announce_round(shells, step, task)
     _take_tiles(shells, round_number)
     waited = 0
     for tile in shells.active:
@@ -173,4 +180,6 @@ def correct_step(shells: FrozenShells, step: int, pass_number: int, q_wall: Floa
     is_repeated = False
     for tile in shells.active:
         is_repeated = is_repeated or shells.found[tile, _IS_REPEATED] > 0
+    if not is_repeated:  # the second thread goes ahead, while this one records the step and steps the modes
+        _announce_round(shells, step + 1, 0)
     return is_repeated

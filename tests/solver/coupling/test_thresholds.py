@@ -43,7 +43,7 @@ def in_line(distance, speed):
     ("project_at", "low", "high", "choice"),
     [
         pytest.param(lambda v: field(square(2, 7), v), 1.1e-7, 2e-7, grid_hours, id="days in a step"),
-        pytest.param(lambda v: field(square(2, 7), v), 2e-7, 5e-7, grid_hours, id="two days with plumes"),
+        pytest.param(lambda v: field(square(2, 7), v), 2e-7, 5e-7, grid_hours, id="days with plumes"),
         pytest.param(lambda k: field(square(2, 3), radius=0.3, conductivity=k), 4, 6, grid_hours, id="hours"),
         pytest.param(lambda v: field(square(2, 7), v), 1.4e-7, 2e-7, corrects_close_boreholes, id="narrow plumes"),
         pytest.param(lambda d: field([(0, 0), (d, 0), (0, 6), (0, 12)]), 4, 5, corrects_close_boreholes, id="near"),

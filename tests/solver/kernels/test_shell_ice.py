@@ -154,7 +154,8 @@ def test_the_tables_over_enthalpy_follow_the_freezing_tables_within_a_quarter_of
 
 @checks(shell_ice, "_state_after", "_drift", "_read_lines", "_solve_chain", "_solve_stage", "_keep_first_stage")
 @checks(shell_ice, "_finish_second_stage", "_wall_lines", "_solve_tile", "_check_stage", "begin_tile", "correct_tile")
-@checks(tile_loops, "_take_tiles", "_run_round", "begin_step", "_copy_frozen", "write_response", "correct_step")
+@checks(tile_loops, "_take_tiles", "_announce_round", "_run_round")
+@checks(tile_loops, "begin_step", "_copy_frozen", "write_response", "correct_step")
 @with_and_without_interior
 def test_a_corrected_step_responds_to_its_load_and_its_ramp_as_the_iterated_one(interior):
     field = Field(interior, step_count=2)
@@ -184,7 +185,7 @@ def test_a_corrected_step_responds_to_its_load_and_its_ramp_as_the_iterated_one(
 @checks(shell_tiles, "fill_tiles", "read_tiles")
 @with_and_without_interior
 def test_the_compiled_loop_steps_frozen_segments_as_the_iterated_step(interior):
-    loads = [70.0, 90.0, -30.0, 50.0, 0.0, 0.0, 60.0, 60.0, 60.0, 20.0]  # two and a half steps of the outer nodes
+    loads = [70.0, 90.0, -30.0, 50.0, 0.0, 0.0, 60.0, 60.0, 60.0, 20.0]  # the outer nodes' second step is short
     field = Field(interior, len(loads))
     before = field.excess_enthalpy.sum(axis=0)
     out = field.run(loads, field.fill())
