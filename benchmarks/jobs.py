@@ -193,7 +193,7 @@ def main(*names: str) -> int:
     met = []
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder, "job.gshp")
-        for name in ("fixed-temperature", "building", "ice"):  # so that the kernels are compiled
+        for name in ("fixed-temperature", "usual-site", "building", "ice"):  # so that the kernels are compiled
             timed("run", for_years(JOBS[name].project, 2), file)
         for name in names or [*JOBS, *others]:
             met.append(others[name](file) if name in others else beside_the_baseline(name, file))

@@ -26,6 +26,8 @@ from gshp_designer.solver.kernels.shell_tiles import BACKGROUND_PARTS, TileInput
 _TOLERANCE = 0.04  # K, see `FrozenShells.tolerance`
 _FELT_DEPTHS = 2  # √(α·t) from the wall. Of what happens further out, it feels less than a sixth within the time t.
 _OUTER_STEP = 6 * HOUR
+_MIN_BATCH = 3  # tiles, about. Claiming a batch takes a third as long as stepping a tile.
+_MAX_BATCHES = 20
 _NUMBERS_IN_LINE = 8  # of the processor's cache. Two threads that write to one line slow each other down.
 
 
@@ -80,8 +82,8 @@ class ShellTiles:
             ground_table=by_enthalpy.ground,
             wall_table=by_enthalpy.wall,
             intervals=by_enthalpy.intervals,
-            signals=aligned_zeros((tile_count + 1, _NUMBERS_IN_LINE), np.int64),
-            found=aligned_zeros((tile_count, _NUMBERS_IN_LINE)),
+            signals=np.zeros((0, 0), np.int64),
+            found=np.zeros((0, 0)),
             is_second_thread=False,
             workspace=_aligned_zeros(node_count, frozen_shells.WORKSPACE_ROWS, LANES),
         )
@@ -139,8 +141,10 @@ class ShellTiles:
         self._set_natural_frost(np.array([background.undisturbed for background in backgrounds]), steps)
         shells.to_nodes(self._spans, self._local)
         # A second thread may still be leaving the last steps, so their signals must stay as they are.
-        signals = aligned_zeros(self._frozen.signals.shape, np.int64)
-        self._frozen = self._frozen._replace(step_count=steps, signals=signals)
+        batch_count = min(math.ceil(len(self._frozen.active) / _MIN_BATCH) + 1, _MAX_BATCHES)
+        signals = aligned_zeros((batch_count + 1, _NUMBERS_IN_LINE), np.int64)
+        found = aligned_zeros((batch_count, _NUMBERS_IN_LINE))
+        self._frozen = self._frozen._replace(step_count=steps, signals=signals, found=found)
         shell_tiles.fill_tiles(self._frozen, self._inputs, self._local, excess_enthalpy)
         return self._frozen
 

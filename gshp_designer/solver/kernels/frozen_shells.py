@@ -81,8 +81,8 @@ class FrozenShells(NamedTuple):
     ground_table: Singles  # [interval, (intercept and slope over e of Θ, then of the frozen share of the water)]
     wall_table: Singles  # [interval, (intercept and slope over e of the temperature in °C, and two spare columns)]
     intervals: int  # of each node's table. The first is thawed ground, and the last goes on without end.
-    signals: Ints  # [tile + 1, a line of the cache], by which the threads of `tile_loops` agree
-    found: Floats  # [tile, a line of the cache]: what a tile's last round has given
+    signals: Ints  # [batch + 1, a line of the cache], by which the threads of `tile_loops` agree
+    found: Floats  # [batch, a line of the cache]: what a batch's last round has given
     is_second_thread: bool
     workspace: Singles  # [node, WORKSPACE_ROWS, lane]; each thread has its own
 

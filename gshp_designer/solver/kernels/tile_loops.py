@@ -4,9 +4,9 @@
 the last step `begin_step` once more. Each call of `begin_step` or `correct_step` is a *round* over all active tiles.
 
 A round takes some tens of microseconds, which is too short for a lock. The solver's thread announces the round's number
-and claims tile after tile from the front. A thread in `help_with_rounds` claims them from the back. The solver's thread
-waits only for a tile that the other has begun, so it loses nothing if that thread is late or absent. A tile's result is
-the same in either thread, and the tiles are added up in their order.
+and claims a few tiles at a time, a *batch*, from the front. A thread in `help_with_rounds` claims them from the back.
+The solver's thread waits only for a batch that the other has begun, so it loses nothing if that thread is late or
+absent. A batch's result is the same in either thread, and the batches are added up in their order.
 """
 
 import math
@@ -31,7 +31,7 @@ from gshp_designer.solver.kernels.shell_ice import GAMMA, begin_tile, correct_ti
 MAX_PASSES = 8
 """How often the circuits are solved in a step at most. Heat is conserved after any number."""
 
-# The columns of `FrozenShells.signals` for a tile: the last round in which it was claimed, and in which it was done.
+# The columns of `FrozenShells.signals` for a batch: the last round in which it was claimed, and in which it was done.
 _CLAIMED, _DONE = range(2)
 # Its last row is for the threads: the latest round, and whether either has had to wait long for the other.
 ROUND, HAS_STALLED = range(2)
@@ -39,7 +39,7 @@ FINISHED = 2**62
 """The round that ends `help_with_rounds`."""
 
 # The columns of `FrozenShells.found`.
-_INNER_ICE, _OUTER_ICE, _LOG_RADIUS, _IS_REPEATED = range(4)
+_INNER_ICE, _OUTER_ICE, _LOG_RADIUS, _REPEATED_TILES = range(4)
 
 _LONG_WAIT = 20_000  # calls of `rest`, which is about half a millisecond
 _WAIT_PER_TILE = 200  # on top, for the second thread, while the first solves the circuits
@@ -47,20 +47,25 @@ _WAIT_PER_TILE = 200  # on top, for the second thread, while the first solves th
 
 @inner
 def _take_tiles(shells: FrozenShells, round_number: int) -> None:
-    """Do a round's work on each tile that this thread can claim. `begin_step` has a round, and then each pass."""
+    """Do a round's work on each batch that this thread can claim. `begin_step` has a round, and then each pass."""
     step, task = divmod(round_number - 1, 1 + MAX_PASSES)
     max_log_radius = NO_RADIUS
-    for n in range(len(shells.active)):
-        tile = shells.active[len(shells.active) - 1 - n if shells.is_second_thread else n]
-        if raise_to(shells.signals[tile], _CLAIMED, round_number) >= round_number:
+    count = len(shells.found)
+    for n in range(count):
+        batch = count - 1 - n if shells.is_second_thread else n
+        if raise_to(shells.signals[batch], _CLAIMED, round_number) >= round_number:
             return
-        found = shells.found[tile]
-        if task:
-            found[_IS_REPEATED] = correct_tile(shells, tile, step, task > 1, task < MAX_PASSES)
-        else:
-            found[_INNER_ICE], found[_OUTER_ICE], max_log_radius = begin_tile(shells, tile, step, max_log_radius)
-            found[_LOG_RADIUS] = max_log_radius
-        raise_to(shells.signals[tile], _DONE, round_number)
+        found = shells.found[batch]
+        found[:] = 0.0
+        for tile in shells.active[batch * len(shells.active) // count : (batch + 1) * len(shells.active) // count]:
+            if task:
+                found[_REPEATED_TILES] += correct_tile(shells, tile, step, task > 1, task < MAX_PASSES)
+            else:
+                inner_ice, outer_ice, max_log_radius = begin_tile(shells, tile, step, max_log_radius)
+                found[_INNER_ICE] += inner_ice
+                found[_OUTER_ICE] += outer_ice
+        found[_LOG_RADIUS] = max_log_radius
+        raise_to(shells.signals[batch], _DONE, round_number)
 
 
 @inlined
@@ -77,8 +82,8 @@ def _run_round(shells: FrozenShells, step: int, task: int) -> None:
     round_number = _announce_round(shells, step, task)
     _take_tiles(shells, round_number)
     waited = 0
-    for tile in shells.active:
-        while read(shells.signals[tile], _DONE) < round_number:
+    for batch in range(len(shells.found)):
+        while read(shells.signals[batch], _DONE) < round_number:
             rest()
             waited += 1
     if waited > _LONG_WAIT:
@@ -90,7 +95,7 @@ def help_with_rounds(shells: FrozenShells) -> None:
     """Take part in each round until they are `FINISHED`, or until the solver's thread seems to have lost its core."""
     last_round = 0
     waited = 0
-    while waited <= _LONG_WAIT + _WAIT_PER_TILE * len(shells.signals):
+    while waited <= _LONG_WAIT + _WAIT_PER_TILE * len(shells.nodes):
         round_number = read(shells.signals[-1], ROUND)
         if round_number == FINISHED:
             return
@@ -114,10 +119,10 @@ def begin_step(shells: FrozenShells, step: int, ice_radius: Floats, ice_volume: 
     max_log_radius = NO_RADIUS
     inner_ice = 0.0
     outer_ice = 0.0
-    for tile in shells.active:
-        inner_ice += shells.found[tile, _INNER_ICE]
-        outer_ice += shells.found[tile, _OUTER_ICE]
-        max_log_radius = max(max_log_radius, shells.found[tile, _LOG_RADIUS])
+    for batch in range(len(shells.found)):
+        inner_ice += shells.found[batch, _INNER_ICE]
+        outer_ice += shells.found[batch, _OUTER_ICE]
+        max_log_radius = max(max_log_radius, shells.found[batch, _LOG_RADIUS])
     if step:
         ice_radius[step - 1] = math.exp(max_log_radius) if max_log_radius > NO_RADIUS else 0.0
         ice_volume[step - 1] = inner_ice - (shells.natural_ice[0] + step * shells.natural_ice[1])
@@ -178,8 +183,8 @@ def correct_step(shells: FrozenShells, step: int, pass_number: int, q_wall: Floa
         second_heat[s] = shells.stage_seconds * (load[s] + ramp[s])
     _run_round(shells, step, pass_number)
     is_repeated = False
-    for tile in shells.active:
-        is_repeated = is_repeated or shells.found[tile, _IS_REPEATED] > 0
+    for batch in range(len(shells.found)):
+        is_repeated = is_repeated or shells.found[batch, _REPEATED_TILES] > 0
     if not is_repeated:  # the second thread goes ahead, while this one records the step and steps the modes
         _announce_round(shells, step + 1, 0)
     return is_repeated
