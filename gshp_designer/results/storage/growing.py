@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 from isal import isal_zlib
 
-_CHUNK_ROWS = 8192  # of a series, or fewer for as many values, but no fewer than the next
-_MIN_CHUNK_ROWS = 256
-_MAX_CHUNK_VALUES = 2**17
-_CHUNK_LEVELS = 4  # of a 3D field, so that a map reads little more than it shows
+# Each chunk hands Python's lock to and fro with the solver's thread, so they are large. They take 2 ms to read.
+_CHUNK_VALUES = 2**17
+_MAX_CHUNK_ROWS = 8192  # of a series, whose last chunk is compressed again at every flush
+_MAX_CHUNK_VALUES_OF_TABLE = 2**15  # likewise
 _COMPRESSION_LEVEL = 1
 
 
@@ -23,15 +23,16 @@ def _chunk_shape(row_shape: tuple[int, ...]) -> tuple[int, ...]:
     """The shape of the pieces in which a dataset is compressed. Only 3D fields are cut within a row."""
     row = tuple(max(size, 1) for size in row_shape)
     if len(row) == 3:
-        return 1, min(row[0], _CHUNK_LEVELS), *row[1:]
-    values = math.prod(row)
-    rows = min(max(_CHUNK_ROWS // values, _MIN_CHUNK_ROWS), _MAX_CHUNK_VALUES // values)
-    return 1 if len(row) == 2 else max(rows, 1), *row
+        chunk_count = math.ceil(math.prod(row) / _CHUNK_VALUES)
+        return 1, math.ceil(row[0] / chunk_count), *row[1:]
+    if len(row) == 2:
+        return 1, *row
+    return min(max(_MAX_CHUNK_VALUES_OF_TABLE // math.prod(row), 1), _MAX_CHUNK_ROWS), *row
 
 
 def _compressed(chunk: Any) -> bytes:
     """The bytes that HDF5's filters would make of a `chunk`: all first bytes of its values, then all second ones."""
-    by_byte = chunk.reshape(-1).view(np.uint8).reshape(-1, chunk.itemsize).T
+    by_byte = chunk.ravel().view(np.uint8).reshape(-1, chunk.itemsize).T
     return isal_zlib.compress(np.ascontiguousarray(by_byte).data, _COMPRESSION_LEVEL)
 
 
@@ -61,7 +62,11 @@ class GrowingDataset:
         """Write `rows` after the present ones. A last chunk that was not full is written anew."""
         first = self._row_count - len(self._in_last_chunk)
         row_shape = self._in_last_chunk.shape[1:]
-        rows = np.concatenate([self._in_last_chunk, rows], dtype=self._in_last_chunk.dtype, casting="unsafe")
+        rows = np.asarray(rows, self._in_last_chunk.dtype)
+        if rows.shape[1:] != row_shape:
+            raise ValueError(f"rows of the shape {rows.shape[1:]} do not fit {self._dataset.name}")
+        if len(self._in_last_chunk):
+            rows = np.concatenate([self._in_last_chunk, rows])
         chunks = list(self._chunks_of(rows, first)) if rows.size else []
         self._dataset.id.set_extent((first + len(rows), *row_shape))
         for offset, chunk in chunks:

@@ -24,8 +24,8 @@ from gshp_designer.solver.kernels.shell_ice import GAMMA
 from gshp_designer.solver.kernels.shell_tiles import BACKGROUND_PARTS, TileInputs
 
 _TOLERANCE = 0.04  # K, see `FrozenShells.tolerance`
-_FELT_DEPTHS = 2  # √(α·t) from the wall. Of what happens further out, it feels less than a sixth within the time t.
-_OUTER_STEP = 6 * HOUR
+_FELT_DEPTHS = 2.5  # √(α·t) from the wall. Of what happens further out, it feels less than a tenth within the time t.
+_OUTER_STEP = 4 * HOUR
 _MIN_BATCH = 3  # tiles, about. Claiming a batch takes a third as long as stepping a tile.
 _MAX_BATCHES = 20
 _NUMBERS_IN_LINE = 8  # of the processor's cache. Two threads that write to one line slow each other down.

@@ -185,7 +185,7 @@ def test_a_corrected_step_responds_to_its_load_and_its_ramp_as_the_iterated_one(
 @checks(shell_tiles, "fill_tiles", "read_tiles")
 @with_and_without_interior
 def test_the_compiled_loop_steps_frozen_segments_as_the_iterated_step(interior):
-    loads = [70.0, 90.0, -30.0, 50.0, 0.0, 0.0, 60.0, 60.0, 60.0, 20.0]  # the outer nodes' second step is short
+    loads = [70.0, 90.0, -30.0, 50.0, 0.0, 0.0, 60.0, 60.0, 60.0, 20.0]  # the outer nodes' third step is short
     field = Field(interior, len(loads))
     before = field.excess_enthalpy.sum(axis=0)
     out = field.run(loads, field.fill())
