@@ -36,6 +36,7 @@ from gshp_designer.solver.borefield_run import BorefieldRun, BorefieldRunState, 
 from gshp_designer.solver.coupling.borefield_model import BorefieldModel
 from gshp_designer.solver.coupling.grid_model import GridModel, GridModelState
 from gshp_designer.solver.groundwater.given_flow import given_flow_warnings
+from gshp_designer.solver.kernels.series import net_and_gross
 from gshp_designer.solver.mesh.discretisation import OPEN_GROUND, surface_cover_at
 from gshp_designer.solver.mesh.general import deepest_in_use, grid_for
 from gshp_designer.solver.monitors.ground_warnings import initial_state_warnings, zone_warnings
@@ -331,8 +332,9 @@ class Simulation:
         if grid_model is None:  # the soil column is all there is, and it was checked when it was stepped
             return transient.budget if transient and not self._site.ground.surface.is_sine_wave else EnergyBudget()
         step_seconds = HOUR / self.scenario.steps_per_hour
-        self._borehole_heat -= step_seconds * float(power.sum())
-        self._gross_borehole_heat += step_seconds * float(np.abs(power).sum())
+        net_power, gross_power = net_and_gross(power.ravel())
+        self._borehole_heat -= step_seconds * net_power
+        self._gross_borehole_heat += step_seconds * gross_power
         budget = EnergyBudget(
             stored=(self._borefield or grid_model).stored_heat(),
             through_boreholes=self._borehole_heat,

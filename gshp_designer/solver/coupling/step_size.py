@@ -21,8 +21,7 @@ _MAX_STEP_DAYS_WITH_COVERS = 3  # they ask for substeps, which the shells' calib
 _MIN_DEPTH_OF_POINTS = 5.0  # m, beyond which the ground feels nothing of a surface cover within a step
 _MIN_LENGTH_OF_BOREHOLES = 30.0  # m, from which a step's error just under a cover is lost in their mean
 _PARTS_OF_A_DAY = (3, 4, 6, 8, 12, 24)  # hours
-_MAX_FOURIER_OF_HOURS = 0.2  # beyond which the shells would feel the step
-_MAX_FOURIER_OF_DAYS = 1 / 6  # up to which the explicit step's error only offsets that of the stencil
+_MAX_FOURIER = 0.2  # beyond which the shells would feel the step
 _MAX_FALSE_DIFFUSION = 0.03  # the share of conduction along the flow that an explicit step may cancel
 _MAX_INTERPOLATION_ERROR = 0.002  # K of the undisturbed temperature, in the mean along a borehole
 
@@ -55,7 +54,7 @@ def longest_step_hours(
 
 def hours_per_step(cell_width: float, diffusivity: float) -> int:
     """24, or a part of a day where heat crosses a cell quickly. `cell_width` is m, and `diffusivity` is m²/s."""
-    max_hours = _MAX_FOURIER_OF_HOURS * cell_width**2 / (diffusivity * HOUR)
+    max_hours = _MAX_FOURIER * cell_width**2 / (diffusivity * HOUR)
     return max((hours for hours in _PARTS_OF_A_DAY if hours <= max_hours), default=_PARTS_OF_A_DAY[0])
 
 
@@ -77,7 +76,7 @@ def days_per_step(cell_width: float, levels: Levels, segments: Segments, undistu
     `undisturbed` is the Kirchhoff temperature [midnight, level]. The general solver takes a day at most.
     """
     diffusivity = levels.conductivity / levels.heat_capacity
-    conduction_rate = diffusivity.max() / (_MAX_FOURIER_OF_DAYS * cell_width**2)
+    conduction_rate = diffusivity.max() / (_MAX_FOURIER * cell_width**2)
     # An explicit step cancels a diffusivity of u²·Δt/2 along the flow, where heat moves at u = C_w·v/C.
     speed_squared = (levels.flow**2).sum(axis=1) / levels.heat_capacity**2
     advection_rate = (speed_squared / (2 * _MAX_FALSE_DIFFUSION * diffusivity)).max()

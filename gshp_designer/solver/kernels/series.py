@@ -26,3 +26,23 @@ def daily_statistics(values: Floats, steps_per_day: int, result: Floats) -> None
                 maximum[b] = row[b] if row[b] > maximum[b] else maximum[b]
         for b in range(len(mean)):
             mean[b] /= end - first
+
+
+@lean_kernel
+def net_and_gross(values: Floats) -> tuple[float, float]:
+    """The sum of a list of `values`, and that of their magnitudes."""
+    net = 0.0
+    gross = 0.0
+    for n in range(len(values)):
+        net += values[n]
+        gross += abs(values[n])
+    return net, gross
+
+
+@lean_kernel
+def count_within(values: Floats, low: float, high: float) -> int:
+    """How many of a list of `values` lie from `low` to `high`. A NaN does not."""
+    count = 0
+    for n in range(len(values)):
+        count += (low <= values[n]) & (values[n] <= high)
+    return count

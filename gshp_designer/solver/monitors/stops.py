@@ -5,6 +5,7 @@ import numpy as np
 from gshp_designer.arrays import Floats
 from gshp_designer.project.analysis.scenario import Scenario
 from gshp_designer.project.base.dates import moment_text
+from gshp_designer.solver.kernels.series import count_within
 from gshp_designer.solver.output.blocks import EnergyBudget, SimulationError
 from gshp_designer.text.messages import Message
 from gshp_designer.text.quantities import Quantity
@@ -21,7 +22,7 @@ def stop_if_unphysical(scenario: Scenario, time: Floats, fluid: Floats, *, finit
 
     `time` is s [step]. With `finite_only`, any finite temperature passes.
     """
-    if fluid.size == 0 or (fluid.min() >= _MIN_FLUID_TEMPERATURE and fluid.max() <= _MAX_FLUID_TEMPERATURE):
+    if count_within(fluid.ravel(), _MIN_FLUID_TEMPERATURE, _MAX_FLUID_TEMPERATURE) == fluid.size:
         return
     if finite_only and np.isfinite(fluid).all():
         return
