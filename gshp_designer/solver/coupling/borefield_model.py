@@ -45,7 +45,7 @@ from gshp_designer.solver.borehole.shells import Shells, ShellsState
 from gshp_designer.solver.coupling.grid_model import GridModel
 from gshp_designer.solver.coupling.interference import InterferenceCorrection
 from gshp_designer.solver.coupling.readings import GridReadings, GridReadingsState
-from gshp_designer.solver.coupling.step_size import MAX_STEP_DAYS_WITH_ICE, longest_step_hours
+from gshp_designer.solver.coupling.step_size import days_with_ice, longest_step_hours
 from gshp_designer.solver.fluid.network import build_network
 from gshp_designer.solver.fluid.short_circuit import ShortCircuit
 from gshp_designer.solver.ice.background import BackgroundInterpolator, BackgroundTemperature
@@ -295,7 +295,7 @@ class BorefieldModel:
             elapsed = self.hour - self._first_hour
             return self._pumping_steps.hours_from(elapsed, self.grid_hours - elapsed % self.grid_hours)
         if self._wall_ice and self._wall_ice.has_ice:  # its edge lies where the scales meet, and feels a long step
-            return min(24 * MAX_STEP_DAYS_WITH_ICE, self.grid_hours)
+            return min(24 * days_with_ice(self._wall_ice.age), self.grid_hours)
         return self.grid_hours
 
     def max_shell_hours(self) -> int:

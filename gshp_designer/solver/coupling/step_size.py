@@ -15,7 +15,8 @@ from gshp_designer.solver.mesh.faces import MAX_PLUME_CELLS, NARROW_PLUME_PECLET
 from gshp_designer.solver.mesh.grid import Grid
 
 MAX_STEP_DAYS = 7
-MAX_STEP_DAYS_WITH_ICE = 3
+_MAX_STEP_DAYS_WITH_ICE = 3
+_MIN_STEPS_IN_AGE_OF_ICE = 5
 MAX_STEP_DAYS_WITH_PLUMES = 3
 _MAX_STEP_DAYS_WITH_COVERS = 3  # they ask for substeps, which the shells' calibration does not know of
 _MIN_DEPTH_OF_POINTS = 5.0  # m, beyond which the ground feels nothing of a surface cover within a step
@@ -56,6 +57,11 @@ def hours_per_step(cell_width: float, diffusivity: float) -> int:
     """24, or a part of a day where heat crosses a cell quickly. `cell_width` is m, and `diffusivity` is m²/s."""
     max_hours = _MAX_FOURIER * cell_width**2 / (diffusivity * HOUR)
     return max((hours for hours in _PARTS_OF_A_DAY if hours <= max_hours), default=_PARTS_OF_A_DAY[0])
+
+
+def days_with_ice(age: float) -> int:
+    """The longest step while walls hold ice, as they have for this `age` in s. Young ice grows fast."""
+    return min(max(int(age / (_MIN_STEPS_IN_AGE_OF_ICE * DAY)), 1), _MAX_STEP_DAYS_WITH_ICE)
 
 
 def max_step_days(project: Project) -> int:

@@ -29,6 +29,7 @@ from gshp_designer.solver.ice.wall_ice import WallIce
 
 _SLIGHT_CHANGE = 0.02  # the share by which the radius may be expected to move before it is read anew
 _SLIGHT_LOAD_CHANGE = 2.0  # W/m by which the maximum load may move before that
+_JUMP = 0.1  # the share by which the radius must grow in one step to count as a jump
 _MAX_HOURS_BETWEEN_READINGS = 144
 _MAX_HOURS_AROUND_BLOCK = 360  # the same around a frozen block, whose radius cannot jump any more
 _DIFFUSION_LENGTHS = 3  # √(α·t) from the wall, at which erfc(3/2) = 3 % of a change there has arrived
@@ -170,7 +171,9 @@ class IceRadius:
         """End a step of the grid with this `radius`, and raise its `series` to an area that grows evenly till then."""
         before = self.radius
         self.radius = radius
-        if before or radius:
+        if before > self._max_ring_radius.max() and radius > (1 + _JUMP) * before:
+            np.maximum(series, radius, out=series)  # rings have met, which may have been early in the step
+        elif before or radius:
             # Ice that the shells first see within the step is not drawn back to its start.
             with_ice = series if before else series[int((series > 0).argmax()) :]
             progress = np.arange(1, len(with_ice) + 1) / len(with_ice)

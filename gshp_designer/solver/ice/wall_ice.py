@@ -36,6 +36,7 @@ class WallIceState:
 
     excess_enthalpy: Floats  # [node, segment], J/m
     is_nonlinear: Bools  # [segment]: holds ice, or is about to
+    age: float  # s
     blockage: IceBlockageState
 
 
@@ -67,6 +68,7 @@ class WallIce:
 
         self._excess_enthalpy = np.zeros_like(self._ice_area)  # J/m
         self._is_nonlinear = np.zeros(len(self._length), bool)
+        self.age = 0.0  # s for which some segment has held ice without a break
         self._blockage = IceBlockage(shells, tables, cell_width, impedance)
 
     def checkpoint(self) -> WallIceState:
@@ -74,6 +76,7 @@ class WallIce:
         return WallIceState(
             excess_enthalpy=self._excess_enthalpy,
             is_nonlinear=self._is_nonlinear,
+            age=self.age,
             blockage=self._blockage.checkpoint(),
         )
 
@@ -81,6 +84,7 @@ class WallIce:
         """Go on from a `checkpoint`."""
         self._excess_enthalpy = state.excess_enthalpy
         self._is_nonlinear = state.is_nonlinear
+        self.age = state.age
         self._blockage.restore(state.blockage)
 
     def follow_flow(self) -> None:
@@ -151,8 +155,10 @@ class WallIce:
         """Keep the outcome of the `steps` that were last prepared, and return the shells to their eigenmodes."""
         holds_ice = self._tiles.read(self._excess_enthalpy)
         self._is_nonlinear = is_chosen & (holds_ice | self.nearly_froze(min_wall_temperature))
+        seconds = steps * self._shells.step_seconds
+        self.age = self.age + seconds if holds_ice.any() else 0.0
         if self._blockage.may_act(is_chosen):
-            self._blockage.advance(is_chosen, *self._tiles.fronts(), steps * self._shells.step_seconds)
+            self._blockage.advance(is_chosen, *self._tiles.fronts(), seconds)
 
     def stored_heat(self) -> float:
         """The excess enthalpy of all shells in J, negative where there is ice."""
