@@ -15,7 +15,7 @@ from gshp_designer.solver.mesh.faces import MAX_PLUME_CELLS, NARROW_PLUME_PECLET
 from gshp_designer.solver.mesh.grid import Grid
 
 MAX_STEP_DAYS = 7
-_MAX_STEP_DAYS_WITH_ICE = 3
+MAX_STEP_DAYS_WITH_ICE = 3
 _MIN_STEPS_IN_AGE_OF_ICE = 5
 MAX_STEP_DAYS_WITH_PLUMES = 3
 _MAX_STEP_DAYS_WITH_COVERS = 3  # they ask for substeps, which the shells' calibration does not know of
@@ -61,7 +61,7 @@ def hours_per_step(cell_width: float, diffusivity: float) -> int:
 
 def days_with_ice(age: float) -> int:
     """The longest step while walls hold ice, as they have for this `age` in s. Young ice grows fast."""
-    return min(max(int(age / (_MIN_STEPS_IN_AGE_OF_ICE * DAY)), 1), _MAX_STEP_DAYS_WITH_ICE)
+    return min(max(int(age / (_MIN_STEPS_IN_AGE_OF_ICE * DAY)), 1), MAX_STEP_DAYS_WITH_ICE)
 
 
 def max_step_days(project: Project) -> int:
