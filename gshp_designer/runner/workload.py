@@ -109,7 +109,7 @@ class Workload:
         flow = np.broadcast_to(levels.flow[segments.rows, None], (*segments.length.shape, 2))
         materials = SegmentMaterials(ground.rocks, rock, flow)
         undisturbed = undisturbed_temperature(ground, centres(grid.z_edges), np.arange(DAYS_PER_YEAR + 1.0))
-        max_days = max_step_days(site) if self.is_layered else 1
+        max_days = max_step_days(site, grid.cell_width) if self.is_layered else 1
         hours = longest_step_hours(grid, levels, segments, materials, undisturbed, max_days, resolution.neighbours)
         self._step_days = hours / 24
 

@@ -117,7 +117,7 @@ class GridModel:
         self.initial_change = initial_change(ground, scenario.start_from, grid, self.rocks, profile, self.hour)
         self.gross_initial_heat = 0.0
         self._initial_heat = 0.0
-        self.max_step_days = 1 if self.general else max_step_days(project)
+        self.max_step_days = 1 if self.general else max_step_days(project, grid.cell_width)
 
     def _general_solver(self, project: Project, scenario: Scenario) -> "GeneralHeatSolver":
         from gshp_designer.solver.heat.general import GeneralHeatSolver

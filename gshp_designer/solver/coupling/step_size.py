@@ -23,6 +23,7 @@ _MIN_DEPTH_OF_POINTS = 5.0  # m, beyond which the ground feels nothing of a surf
 _MIN_LENGTH_OF_BOREHOLES = 30.0  # m, from which a step's error just under a cover is lost in their mean
 _PARTS_OF_A_DAY = (3, 4, 6, 8, 12, 24)  # hours
 _MAX_FOURIER = 0.2  # beyond which the shells would feel the step
+_MAX_FOURIER_WITH_POINTS = 1 / 6  # up to which the step's error beside a borehole only offsets that of the stencil
 _MAX_FALSE_DIFFUSION = 0.03  # the share of conduction along the flow that an explicit step may cancel
 _MAX_INTERPOLATION_ERROR = 0.002  # K of the undisturbed temperature, in the mean along a borehole
 
@@ -64,16 +65,20 @@ def days_with_ice(age: float) -> int:
     return min(max(int(age / (_MIN_STEPS_IN_AGE_OF_ICE * DAY)), 1), MAX_STEP_DAYS_WITH_ICE)
 
 
-def max_step_days(project: Project) -> int:
-    """The longest step that a layered site's surface covers allow, if it has any.
+def max_step_days(project: Project, cell_width: float) -> int:
+    """The longest step that a layered site's monitoring points and surface covers allow, in cells of this width (m).
 
     Readings are linear in time within a step. Just under a cover the temperature is not.
     """
+    days = MAX_STEP_DAYS
+    if project.probes:
+        diffusivity = max(layer.conductivity / layer.heat_capacity for layer in project.ground.layers)
+        days = min(max(int(_MAX_FOURIER_WITH_POINTS * cell_width**2 / (diffusivity * DAY)), 1), days)
     if not project.ground.patches:
-        return MAX_STEP_DAYS
+        return days
     has_shallow_points = any(point.depth < _MIN_DEPTH_OF_POINTS for point in project.probes)
     has_piles = any(borehole.enabled and borehole.length < _MIN_LENGTH_OF_BOREHOLES for borehole in project.boreholes)
-    return 1 if has_shallow_points or has_piles else _MAX_STEP_DAYS_WITH_COVERS
+    return 1 if has_shallow_points or has_piles else min(days, _MAX_STEP_DAYS_WITH_COVERS)
 
 
 def days_per_step(cell_width: float, levels: Levels, segments: Segments, undisturbed: Floats, max_days: int) -> int:
