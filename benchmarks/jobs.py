@@ -183,8 +183,9 @@ def beside_their_twins(file: Path) -> bool:
 
 def memory_over_the_years(file: Path) -> bool:
     project = list(small_freezing_fields().values())[1]
-    short, long = (timed("run", for_years(project, years), file)[1] for years in (10, 50))
-    return report(f"With ice, {long:.0f} MiB for 50 years, over that for 10", long / short, 1.1)
+    # The summary holds up to 20 years of a series at once, so memory grows until then.
+    short, long = (timed("run", for_years(project, years), file)[1] for years in (20, 60))
+    return report(f"With ice, {long:.0f} MiB for 60 years, over that for 20", long / short, 1.1)
 
 
 def main(*names: str) -> int:
